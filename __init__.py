@@ -1,0 +1,40 @@
+"""Transit Assignment: where passengers will ride, in QGIS or from Python.
+
+The names in ``__all__`` are the public API. They load on first use, so that QGIS starts no slower
+and the plugin can say so when a library is missing.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+__version__ = "1.0.0"
+
+_PUBLIC_MODULES = {
+    "Cancelled": ".core.errors",
+    "InputError": ".core.errors",
+    "Model": ".core.model.model",
+    "Progress": ".core.progress",
+    "Result": ".core.analysis.result",
+    "Settings": ".core.model.settings",
+}
+
+__all__ = sorted(_PUBLIC_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC_MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_PUBLIC_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def classFactory(iface: Any) -> Any:
+    """Entry point that QGIS calls."""
+    from .plugin import TransitAssignmentPlugin
+
+    return TransitAssignmentPlugin(iface)

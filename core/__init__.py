@@ -1,0 +1,1 @@
+"""Everything that runs without QGIS or Qt. Private: scripts use the names of the root package."""

@@ -1,0 +1,1 @@
+"""Results and the questions a planner asks of them."""

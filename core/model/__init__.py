@@ -1,0 +1,1 @@
+"""Tables, settings, scenarios and their checks."""

@@ -1,0 +1,44 @@
+"""A transit model: the planner's tables, typed and in WGS 84."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ..errors import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The tables of the manual's data page. Treat them as read-only.
+
+    Every table has all its optional columns. Ids and names are ``str`` ("" when blank), numbers
+    are floats (NaN when blank), flags are booleans, points are ``lon`` and ``lat``, and
+    ``geometry`` is 2D WKB or None. The index is the row number that the user sees in the source.
+    A table that is None is derived when the network is built.
+    """
+
+    stops: pd.DataFrame
+    """stop_id, name, lon, lat"""
+    lines: pd.DataFrame
+    """line_id, name, route_id, mode, headway_min, vehicle_capacity, seats, fare, speed_kmh,
+    two_way, circular, geometry"""
+    line_stops: pd.DataFrame | None
+    """line_id, seq, stop_id, time_min, can_board, can_alight"""
+    zones: pd.DataFrame
+    """zone_id, name, lon, lat, geometry (polygons only), and any numeric counts"""
+    demand: pd.DataFrame
+    """origin, destination, trips, class"""
+    roads: pd.DataFrame | None = None
+    """geometry, oneway (1 as drawn, -1 against, 0 both ways), speed_kmh, time_min, walkable,
+    drivable"""
+    connectors: pd.DataFrame | None = None
+    """zone_id, stop_id, time_min"""
+    walk_links: pd.DataFrame | None = None
+    """from_stop, to_stop, time_min"""
+    settings: Mapping[str, object] = field(default_factory=dict)
+    """The settings stored with the model, as ``Settings.updated`` takes them."""
+    warnings: tuple[Problem, ...] = ()
+    """What reading or importing the tables had to say."""

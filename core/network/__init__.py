@@ -1,0 +1,1 @@
+"""From a model to a network: itineraries, paths, walks and the explosion."""
