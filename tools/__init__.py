@@ -1,0 +1,1 @@
+"""What maintainers run: packaging, the demo and static checks. None of it ships."""
