@@ -17,7 +17,10 @@ _PUBLIC_MODULES = {
     "Model": ".core.model.model",
     "Progress": ".core.progress",
     "Result": ".core.analysis.result",
+    "Scenario": ".core.model.scenario",
     "Settings": ".core.model.settings",
+    "read_scenario": ".core.io.scenario_files",
+    "write_scenario": ".core.io.scenario_files",
 }
 
 __all__ = sorted(_PUBLIC_MODULES)

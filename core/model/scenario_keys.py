@@ -1,0 +1,208 @@
+"""What a scenario may say about a line, and how each value is checked."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, Problem
+from ..i18n import format_number, tr
+
+MOST_CALLS = 5_000
+RANGES = {
+    "headway_min": (0.01, 10_000.0),
+    "frequency_per_hour": (0.006, 6_000.0),
+    "vehicle_capacity": (0.01, 1e6),
+    "seats": (0.0, 1e6),
+    "fare": (0.0, 1e9),
+    "speed_kmh": (1.0, 500.0),
+    "time_min": (0.0, 10_000.0),
+}
+SERVICE_KEYS = ("headway_min", "frequency_per_hour")
+
+Change = Mapping[str, Any]
+"""What a scenario says about one line."""
+_Parser = Callable[[object], Any]
+
+
+def scenario_problem(cause: str, line_id: str | None = None) -> Problem:
+    if line_id is not None:
+        cause = tr("line '{line}': {cause}", line=line_id, cause=cause)
+    return Problem(cause, table="scenario")
+
+
+def closest(word: object, known: Iterable[str]) -> str | None:
+    """The known word that ``word`` is probably a misspelling of."""
+    by_folded = {name.casefold(): name for name in known}
+    matches = difflib.get_close_matches(str(word).casefold()[:100], by_folded, n=1, cutoff=0.75)
+    return by_folded[matches[0]] if matches else None
+
+
+def unknown_key(key: object, known: Iterable[str]) -> str:
+    known = list(known)
+    if close := closest(key, known):
+        return tr("there is no key {key}; did you mean '{close}'?", key=_shown(key), close=close)
+    return tr("there is no key {key}; use one of {keys}", key=_shown(key), keys=", ".join(known))
+
+
+def parse_text(value: object) -> str:
+    """Text without outer spaces. As in a table, the number 7 or 7.0 is the text '7'."""
+    if isinstance(value, str) and not any("\ud800" <= letter <= "\udfff" for letter in value):
+        return value.strip()
+    number = _as_number(value)
+    if number.is_integer():
+        return str(value if isinstance(value, Integral) else int(number))
+    raise InputError(tr("{value} is not text in quotes", value=_shown(value)))
+
+
+def parse_lines(lines: object, problems: list[Problem], *, new: bool) -> dict[str, Change]:
+    """The checked changes by line id. Faults are added to ``problems``."""
+    if not isinstance(lines, Mapping):
+        cause = tr(
+            "'{key}' must list lines by their id, as in {example}",
+            key="new_lines" if new else "lines",
+            example='{"L1": {"headway_min": 3}}',
+        )
+        problems.append(scenario_problem(cause))
+        return {}
+    parsed: dict[str, Change] = {}
+    for key, change in lines.items():
+        line_id = str(key).encode(errors="replace").decode()
+        try:
+            line_id = _parse_id(key)
+            if line_id in parsed:
+                raise InputError(tr("it is listed twice"))
+            parsed[line_id] = _parse_line(change, new)
+        except InputError as error:
+            problems += [scenario_problem(found.cause, line_id) for found in error.problems]
+    return {line_id: change for line_id, change in parsed.items() if change}
+
+
+def _parse_line(change: object, new: bool) -> Change:
+    if not isinstance(change, Mapping):
+        example = '{"headway_min": 3}'
+        raise InputError(tr("give its changes in braces, as in {example}", example=example))
+    causes: list[str] = []
+    line = _parse_keys(change, _LINE_KEYS, causes)
+    given = [key for key in SERVICE_KEYS if key in change]
+    if len(given) > 1:
+        causes.append(tr("give headway_min or frequency_per_hour, not both"))
+    if new and not given:
+        causes.append(tr("a new line needs headway_min or frequency_per_hour"))
+    if new and "stops" not in change:
+        causes.append(tr("a new line needs its stops"))
+    if line.get("seats", 0) > line.get("vehicle_capacity", math.inf):
+        causes.append(tr("it has more seats than its vehicle_capacity"))
+    _raise_any(causes)
+    return line
+
+
+def _parse_keys(
+    values: Mapping[Any, object], parsers: Mapping[str, _Parser], causes: list[str]
+) -> dict[str, Any]:
+    parsed = {}
+    for key, value in values.items():
+        if key not in parsers:
+            causes.append(unknown_key(key, parsers))
+            continue
+        try:
+            parsed[key] = parsers[key](value)
+        except InputError as error:
+            causes += [f"{key}: {problem.cause}" for problem in error.problems]
+    return parsed
+
+
+def _parse_calls(value: object) -> tuple[Change, ...]:
+    if not isinstance(value, (list, tuple)) or not 2 <= len(value) <= MOST_CALLS:
+        cause = tr(
+            "give a list of 2 to {most} stops, as in {example}",
+            most=format_number(MOST_CALLS),
+            example='["A", "B", "C"]',
+        )
+        raise InputError(cause)
+    causes: list[str] = []
+    calls: list[Change] = []
+    for entry in value:
+        given = entry if isinstance(entry, Mapping) else {"stop_id": entry}
+        call = _parse_keys(given, _CALL_KEYS, causes)
+        if "stop_id" not in given:
+            causes.append(tr("entry {number} has no stop_id", number=len(calls) + 1))
+        elif calls and "stop_id" in call and call["stop_id"] == calls[-1].get("stop_id"):
+            causes.append(tr("stop '{stop}' follows itself", stop=call["stop_id"]))
+        calls.append(call)
+    _raise_any(causes)
+    return tuple(calls)
+
+
+def _parse_id(value: object) -> str:
+    if text := parse_text(value):
+        return text
+    raise InputError(tr("an id cannot be blank"))
+
+
+def _parse_number(value: object, low: float, high: float) -> float:
+    number = _as_number(value)
+    if math.isnan(number):
+        raise InputError(
+            tr("{value} is not a number; write it as 7.5, without quotes", value=_shown(value))
+        )
+    if not low <= number <= high:
+        raise InputError(
+            tr(
+                "{value} is not between {low} and {high}",
+                value=f"{number:.12g}",
+                low=f"{low:.12g}",
+                high=f"{high:.12g}",
+            )
+        )
+    return int(number) if number.is_integer() else number
+
+
+def _parse_flag(value: object) -> bool:
+    if isinstance(value, (bool, np.bool_)) or _as_number(value) in (0, 1):
+        return bool(value)
+    raise InputError(tr("{value} is not true or false, without quotes", value=_shown(value)))
+
+
+def _as_number(value: object) -> float:
+    """NaN for anything that is not a number."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+def _shown(value: object) -> str:
+    """A value as JSON spells it, cut short."""
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    return reprlib.repr(value)
+
+
+def _raise_any(causes: list[str]) -> None:
+    if causes:
+        raise InputError(map(Problem, causes))
+
+
+_NUMBERS = {key: partial(_parse_number, low=low, high=high) for key, (low, high) in RANGES.items()}
+_CALL_KEYS: dict[str, _Parser] = {
+    "stop_id": _parse_id,
+    "time_min": _NUMBERS["time_min"],
+    "can_board": _parse_flag,
+    "can_alight": _parse_flag,
+}
+_LINE_KEYS: dict[str, _Parser] = {
+    **{key: parser for key, parser in _NUMBERS.items() if key not in _CALL_KEYS},
+    **dict.fromkeys(("active", "two_way", "circular"), _parse_flag),
+    **dict.fromkeys(("name", "route_id", "mode"), parse_text),
+    "stops": _parse_calls,
+}
