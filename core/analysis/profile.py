@@ -1,0 +1,46 @@
+"""The load of one line, stop by stop."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..i18n import tr
+from .lookup import line_position, names
+from .result import Result
+
+
+def line_profile(result: Result, line_id: str, direction: int = 0) -> pd.DataFrame:
+    """One row for each call of a line, in riding order. ``direction`` 1 is a two-way line's return.
+
+    Columns: stop_id, name, km (from the first stop), boardings, alightings, then the ride that
+    leaves the stop as volume, capacity, load_factor and segment (its row in ``result.segments``),
+    and lon, lat. No ride leaves the last stop: its loads are NaN and its segment is -1.
+    """
+    network = result._network.segments
+    on_line = network["line"] == line_position(result, line_id)
+    rows = np.flatnonzero(on_line & (network["direction"] == direction))
+    if not len(rows):
+        raise InputError(
+            tr("Line '{line}' has no direction {direction}.", line=line_id, direction=direction)
+        )
+    rides = result.segments.iloc[rows]
+    calls = np.append(network["from_stop"].iloc[rows], network["to_stop"].iloc[rows[-1]])
+    stops = result.stops.iloc[calls]
+    return pd.DataFrame(
+        {
+            "stop_id": stops["stop_id"].to_numpy(),
+            "name": names(stops, "stop_id"),
+            "km": np.append(0.0, rides["length_km"].cumsum()),
+            "boardings": np.append(rides["boardings"], 0.0),
+            "alightings": np.append(0.0, rides["alightings"]),
+            **{
+                column: np.append(rides[column], np.nan)
+                for column in ("volume", "capacity", "load_factor")
+            },
+            "segment": np.append(rows, -1),
+            "lon": stops["lon"].to_numpy(),
+            "lat": stops["lat"].to_numpy(),
+        }
+    )

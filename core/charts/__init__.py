@@ -1,0 +1,8 @@
+"""Charts as SVG text, which a report embeds as it is and the dock paints."""
+
+from .canvas import Chart, Mark
+from .convergence import convergence_chart
+from .profile import profile_chart
+from .scatter import scatter_chart
+
+__all__ = ["Chart", "Mark", "convergence_chart", "profile_chart", "scatter_chart"]
