@@ -408,6 +408,21 @@ class Settings:
         minimum=0.1,
         maximum=10_000,
     )
+    driving_side: str = _setting(
+        "choice",
+        "auto",
+        _NETWORK,
+        translatable("Driving side"),
+        translatable(
+            "Which of two stops facing each other across a street a drawn line serves. By default "
+            "it is the side on which most stops lie, or the right if they do not tell."
+        ),
+        choices={
+            "auto": translatable("Automatic"),
+            "right": translatable("Right"),
+            "left": translatable("Left"),
+        },
+    )
     default_speed_kmh: float = _setting(
         "number",
         20.0,
