@@ -1,0 +1,1 @@
+"""The layers that play the tables of a model."""

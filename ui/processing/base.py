@@ -1,0 +1,156 @@
+"""What all our Processing algorithms share. It loads with QGIS, so it imports nothing heavy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import qgis.utils
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFile,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.errors import Cancelled, InputError, Problem
+from ...core.i18n import tr
+from ...core.model.settings import SETTINGS
+from ...core.progress import Progress
+from ..icons import plugin_icon
+from ..layers import show_layers
+from ..messages import describe
+from ..qt_compat import ADVANCED_PARAMETER, FileBehavior
+from ..requirements import missing_libraries_message
+from .settings import setting_parameter, setting_value
+
+Parameters = Mapping[str, Any]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass sets the three texts and writes ``define`` and ``execute``.
+
+    It imports from ``core`` inside ``execute``, which runs in a thread.
+    """
+
+    key = ""
+    """The id after ``transit_assignment:``."""
+    title = ""
+    help = ""
+
+    feedback: QgsProcessingFeedback
+    _layers_to_show: tuple[str, Path, Mapping[str, str]] | None = None
+
+    def define(self) -> None:
+        """Add the parameters and outputs."""
+        raise NotImplementedError
+
+    def execute(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> dict[str, Any]:
+        """Do the work and return the outputs."""
+        raise NotImplementedError
+
+    def add(self, parameter: QgsProcessingParameterDefinition, *, advanced: bool = False) -> None:
+        if advanced:
+            parameter.setFlags(parameter.flags() | ADVANCED_PARAMETER)
+        self.addParameter(parameter)
+
+    def add_file(
+        self, name: str, label: str, file_filter: str = "", *, optional: bool = False
+    ) -> None:
+        self.add(QgsProcessingParameterFile(name, label, optional=optional, fileFilter=file_filter))
+
+    def add_folder(self, name: str, label: str, *, optional: bool = False) -> None:
+        self.add(QgsProcessingParameterFile(name, label, FileBehavior.Folder, optional=optional))
+
+    def add_model(self) -> None:
+        self.add_file("MODEL", tr("Model (a GeoPackage, a folder, or any table in that folder)"))
+
+    def add_settings(self, keys: Iterable[str] = SETTINGS) -> None:
+        """An optional parameter for each setting, named as its key in capitals."""
+        for key in keys:
+            self.add(setting_parameter(SETTINGS[key]), advanced=not SETTINGS[key].basic)
+
+    def path(self, parameters: Parameters, name: str, context: QgsProcessingContext) -> Path | None:
+        """The file or folder given as ``name``, if any."""
+        text = self.parameterAsFile(parameters, name, context)
+        return Path(text) if text else None
+
+    def model_path(self, parameters: Parameters, context: QgsProcessingContext) -> Path:
+        return model_of(Path(self.parameterAsFile(parameters, "MODEL", context)))
+
+    def settings(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, Any]:
+        """Only the settings that were given, to go over those stored in the model."""
+        offered = [key for key in SETTINGS if self.parameterDefinition(key.upper())]
+        values = {key: setting_value(self, SETTINGS[key], parameters, context) for key in offered}
+        return {key: value for key, value in values.items() if value is not None}
+
+    def warn(self, problems: Iterable[Problem | str]) -> None:
+        for problem in problems:
+            self.feedback.pushWarning(str(problem))
+
+    def show_layers(self, group: str, geopackage: Path, titles: Mapping[str, str]) -> None:
+        """Have these layers, top first, added to the project at the end."""
+        self._layers_to_show = (group, geopackage, titles)
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def shortHelpString(self) -> str:
+        return tr(self.help)
+
+    def icon(self) -> QIcon:
+        return plugin_icon()
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: object = None) -> None:
+        self.define()
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        if message := missing_libraries_message():
+            raise QgsProcessingException(message)
+        self.feedback = feedback or QgsProcessingFeedback()
+        try:
+            return self.execute(parameters, context, _progress(self.feedback))
+        except Cancelled:
+            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        except (InputError, OSError, MemoryError) as error:
+            raise QgsProcessingException(describe(error)) from None
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        if self._layers_to_show and context.project() and qgis.utils.iface:
+            show_layers(*self._layers_to_show)
+        return {}
+
+
+def model_of(path: Path) -> Path:
+    """The model that a picked file belongs to: a file dialog cannot offer folders as well."""
+    is_one_table = path.suffix.lower() != ".gpkg" and path.is_file()
+    return path.parent if is_one_table else path
+
+
+def _progress(feedback: QgsProcessingFeedback) -> Progress:
+    last_message = ""
+
+    def on_update(fraction: float, message: str) -> None:
+        nonlocal last_message
+        feedback.setProgress(100 * fraction)
+        if message != last_message:
+            feedback.setProgressText(message)
+            last_message = message
+
+    return Progress(on_update, is_cancelled=feedback.isCanceled)

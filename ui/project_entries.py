@@ -1,0 +1,44 @@
+"""What the plugin keeps inside the QGIS project: JSON values under one format version."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from qgis.core import QgsProject
+
+FORMAT_VERSION = 1
+_SCOPE = "transit_assignment"
+
+
+def exist() -> bool:
+    return stored_version() > 0
+
+
+def stored_version() -> int:
+    return QgsProject.instance().readNumEntry(_SCOPE, "format_version", 0)[0]
+
+
+def are_too_new() -> bool:
+    """A newer plugin wrote them. They are then neither read nor overwritten."""
+    return stored_version() > FORMAT_VERSION
+
+
+def read(key: str, default: Any = None) -> Any:
+    text, found = QgsProject.instance().readEntry(_SCOPE, key)
+    if not found or are_too_new():
+        return default
+    try:
+        return json.loads(text)
+    except ValueError:
+        return default
+
+
+def write(key: str, value: Any) -> None:
+    """Store a value. An empty one leaves a project that never had it untouched."""
+    stored = read(key)
+    if are_too_new() or value == stored or (stored is None and value in ({}, [])):
+        return
+    project = QgsProject.instance()
+    project.writeEntry(_SCOPE, "format_version", FORMAT_VERSION)
+    project.writeEntry(_SCOPE, key, json.dumps(value))

@@ -1,0 +1,43 @@
+"""The names that differ between Qt 5 and Qt 6, or between QGIS 3.22 and QGIS 4."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.PyQt import QtGui, QtWidgets
+
+
+def _first(*paths: str) -> Any:
+    """The first of these dotted names of ``qgis.core`` that this QGIS has."""
+    for path in paths:
+        found: Any = core
+        for name in path.split("."):
+            found = getattr(found, name, None)
+        if found is not None:
+            return found
+    raise AttributeError(paths[0])
+
+
+QAction: Any = getattr(QtGui, "QAction", None) or QtWidgets.QAction
+QShortcut: Any = getattr(QtGui, "QShortcut", None) or QtWidgets.QShortcut
+
+POINT_GEOMETRY = _first("Qgis.GeometryType.Point", "QgsWkbTypes.GeometryType.PointGeometry")
+LINE_GEOMETRY = _first("Qgis.GeometryType.Line", "QgsWkbTypes.GeometryType.LineGeometry")
+POLYGON_GEOMETRY = _first("Qgis.GeometryType.Polygon", "QgsWkbTypes.GeometryType.PolygonGeometry")
+
+LayerFilter = _first("Qgis.LayerFilter", "QgsMapLayerProxyModel.Filter")
+NumberType = _first("Qgis.ProcessingNumberParameterType", "QgsProcessingParameterNumber.Type")
+FileBehavior = _first("Qgis.ProcessingFileParameterBehavior", "QgsProcessingParameterFile.Behavior")
+ADVANCED_PARAMETER = _first(
+    "Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
+)
+
+
+def task_flags(*names: str) -> Any:
+    """A cancellable task's flags, with those of ``names`` that this QGIS knows."""
+    flags = core.QgsTask.Flag.CanCancel
+    for name in names:
+        if hasattr(core.QgsTask.Flag, name):
+            flags |= getattr(core.QgsTask.Flag, name)
+    return flags

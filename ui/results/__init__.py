@@ -1,0 +1,1 @@
+"""Runs: where they are kept, and how they are shown."""
