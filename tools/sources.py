@@ -20,9 +20,7 @@ def python_files(*folders: str) -> list[Path]:
 
 def product_files() -> list[Path]:
     """The Python files that users receive."""
-    outside = {"setup.py"}
-    top = [path for path in sorted(ROOT.glob("*.py")) if path.name not in outside]
-    return [*top, *python_files("cli", "core", "ui")]
+    return [*sorted(ROOT.glob("*.py")), *python_files("cli", "core", "ui")]
 
 
 def parse(path: Path) -> ast.Module:
@@ -43,3 +41,13 @@ def calls(tree: ast.AST) -> Iterator[tuple[str, ast.Call]]:
     for node in ast.walk(tree):
         if isinstance(node, ast.Call):
             yield getattr(node.func, "attr", getattr(node.func, "id", "")), node
+
+
+def imports(tree: ast.AST) -> Iterator[tuple[int, str]]:
+    """Every name imported, in full: ``os.path`` for ``from os import path``."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from ((node.lineno, alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            package = "." * node.level + (f"{node.module}." if node.module else "")
+            yield from ((node.lineno, package + alias.name) for alias in node.names)

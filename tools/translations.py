@@ -39,7 +39,8 @@ _SHOWN_ARGUMENTS = {
     **dict.fromkeys(["getExistingDirectory", "getOpenFileName", "getSaveFileName"], (1,)),
     **dict.fromkeys(["critical", "getText", "information", "question", "warning"], (1, 2)),
 }
-_MARKUP = re.compile(r"<[^>]*>?|^[^<]*>|&\w+;")
+# Tags, entities, and a key that prefixes a message, as in "classes: ".
+_NOT_PROSE = re.compile(r"<[^>]*>?|^[^<]*>|&\w+;|^[a-z_]+: $")
 _WORD = re.compile(r"[A-Za-z][a-z]{2,}")
 
 
@@ -71,7 +72,7 @@ def unmarked_texts(tree: ast.Module) -> Iterator[Finding]:
         positions = (1,) if is_parameter else _SHOWN_ARGUMENTS.get(name, ())
         for argument in (call.args[at] for at in positions if at < len(call.args)):
             for text in _literal_parts(argument):
-                if _WORD.search(_MARKUP.sub("", text)):
+                if _WORD.search(_NOT_PROSE.sub("", text)):
                     yield call.lineno, f"{name}() shows {text!r} without tr()"
 
 

@@ -1,0 +1,62 @@
+# `make` lists the targets. Each installs what it lacks: Debian packages with apt-get (through
+# sudo unless run as root), and Python tools in folders under .venv/.
+
+# QGIS runs on the system's Python, and takes whichever python3 is first on PATH.
+export PATH := /usr/bin:$(PATH)
+PYTHON := /usr/bin/python3
+DEV := .venv/dev/bin/python
+AS_PACKAGE := sh tools/as-package.sh
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: help demo zip test lint test-newest test-qgis-3.40 benchmark screenshots packages
+
+help:
+	@sed -n 's/^\([a-z0-9.-]*\):.*## \(.*\)/make \1\t\2/p' Makefile | expand -t 22
+
+demo: packages ## Open QGIS with the example assigned; with no display, write its map
+	$(PYTHON) -m tools.demo
+
+zip: ## Write dist/transit_assignment.zip, for "Install from ZIP"
+	$(PYTHON) -m tools.archive
+
+test: lint ## Run the static checks and every test. ARGS goes to pytest
+	$(DEV) -m pytest $(ARGS)
+
+lint: .venv/dev/ready ## Run ruff, mypy and bandit
+	$(DEV) -m ruff check .
+	$(DEV) -m ruff format --check .
+	$(AS_PACKAGE) $(DEV) -m mypy
+	$(DEV) -m bandit --quiet --recursive *.py cli core ui
+
+test-newest: .venv/newest/ready ## Test the core on the newest libraries, without QGIS
+	.venv/newest/bin/python $(PIP_INSTALL) --upgrade --upgrade-strategy eager \
+		numpy scipy pandas shapely geopandas h5py pytest setuptools
+	.venv/newest/bin/python -m pytest --ignore=tests/ui $(ARGS)
+
+test-qgis-3.40: ## Run every test in QGIS 3.40, in a Debian 13 folder
+	sh tools/debian13.sh python3 -m pytest -p no:cacheprovider $(ARGS)
+
+benchmark: .venv/benchmark/ready ## Time the engine beside AequilibraE
+	$(AS_PACKAGE) .venv/benchmark/bin/python benchmarks/run.py $(ARGS)
+
+screenshots: .venv/dev/ready ## Retake the pictures of the manual
+	$(AS_PACKAGE) $(DEV) -m tools.screenshots
+
+packages:
+	@sh tools/apt-install.sh $$(cat tools/debian-packages.txt)
+
+.venv/dev/ready: tools/requirements.txt | packages
+	$(PYTHON) -m venv --clear --system-site-packages $(@D)
+	$(@D)/bin/python $(PIP_INSTALL) --requirement $<
+	touch $@
+
+.venv/newest/ready:
+	@sh tools/apt-install.sh git python3-venv
+	$(PYTHON) -m venv --clear $(@D)
+	touch $@
+
+.venv/benchmark/ready:
+	@sh tools/apt-install.sh python3-venv
+	$(PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python $(PIP_INSTALL) aequilibrae==1.7.2 geopandas
+	touch $@
