@@ -19,6 +19,10 @@ _PUBLIC_MODULES = {
     "Result": ".core.analysis.result",
     "Scenario": ".core.model.scenario",
     "Settings": ".core.model.settings",
+    "assign": ".core.run",
+    "check_model": ".core.run",
+    "read_result": ".core.io.result_files",
+    "write_result": ".core.io.result_files",
     "read_scenario": ".core.io.scenario_files",
     "write_scenario": ".core.io.scenario_files",
 }

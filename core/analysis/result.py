@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,37 +13,53 @@ from ..model.settings import Settings
 from ..network.network import Network
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Tables as the manual's results page describes them. ``geometry`` is WKB in WGS 84.
+    """What ``assign`` and ``read_result`` return: pandas tables, and the summary as a dict.
 
-    Rows of ``segments``, ``lines``, ``stops`` and ``zones`` match the network's, by position.
+    The manual's results page defines every column. ``geometry`` is WKB in WGS 84. With several
+    demand classes, loads also come in a column for each, as in ``volume_students``. Rows of
+    ``segments``, ``lines``, ``stops`` and ``zones`` match the network's, by position.
     """
 
     segments: pd.DataFrame
-    """line_id, direction, seq, from_stop, to_stop, time_min, length_km, boardings, volume,
-    alightings, capacity, load_factor, over_capacity (riders), uncongested_volume, corridor (its
+    """line_id, seq, from_stop, to_stop, time_min, boardings, volume, alightings, capacity,
+    load_factor, direction, length_km, over_capacity (riders), uncongested_volume, corridor (its
     row in ``corridors``), geometry"""
     lines: pd.DataFrame
-    """line_id, name, route_id, mode, headway_min, vehicle_capacity, capacity, boardings,
+    """line_id, name, route_id, mode, headway_min, vehicle_capacity, capacity, length_km, boardings,
     passenger_km, passenger_hours, peak_volume, peak_load_factor, peak_from_stop, peak_to_stop,
-    cycle_min, vehicles_needed, vehicle_km, revenue"""
+    passenger_km_over_capacity, cycle_min, vehicles_needed, vehicle_km, fare, revenue,
+    uncongested_boardings"""
     stops: pd.DataFrame
-    """stop_id, name, boardings, alightings, transfers, lon, lat"""
+    """stop_id, name, boardings, alightings, transfers, uncongested_boardings, lon, lat"""
     corridors: pd.DataFrame
-    """from_stop, to_stop, from_name, to_name, lines (how many), length_km, volume, capacity,
+    """from_stop, to_stop, from_name, to_name, length_km, lines (how many), volume, capacity,
     load_factor, max_load_factor (of its fullest line), over_capacity (summed over its lines),
     uncongested_volume, geometry"""
     road_links: pd.DataFrame
-    """road, length_km, volume, capacity, load_factor, geometry. Empty without roads."""
+    """road, then the columns of ``corridors`` from length_km on. Empty without roads."""
     zones: pd.DataFrame
     """zone_id, name, trips_from, trips_to, unassigned_trips, lon, lat, geometry"""
     demand: pd.DataFrame
     """origin, destination, class, trips (scaled), status (assigned, intrazonal or no_path)"""
+    unassigned: pd.DataFrame
+    """origin, destination, class, trips, reason: every trip that was not loaded"""
     skims: pd.DataFrame | None
-    """origin, destination, cost, in_vehicle_min, wait_min, walk_min, boardings, fare, ..."""
+    """origin, destination, class (only with several), cost, in_vehicle_min, wait_min, walk_min,
+    boardings, fare, and the weighted parts of the cost. None if the setting ``skims`` is off."""
     convergence: pd.DataFrame
+    """iteration, relative_gap, total_cost, seconds, flow_residual"""
     summary: Mapping[str, Any]
+    """The headline figures, as in ``summary.json``."""
     settings: Settings
     _network: Network
     _state: Mapping[str, np.ndarray]
+    _network_cache: Mapping[Any, Any] = field(default_factory=dict)
+    """What the next run may reuse in building its network. It is not stored."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {self.summary['assigned_trips']:,.0f} trips assigned to {len(self.lines):,} "
+            f"lines, converged={self.summary['converged']}>"
+        )

@@ -1,0 +1,1 @@
+"""The command line. Each module of commands has an ``add_commands`` that ``main`` calls."""

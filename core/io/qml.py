@@ -1,0 +1,192 @@
+"""The XML of a QGIS layer style (QML), written without QGIS. QGIS 3.22 and later read it."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any, NamedTuple
+
+
+class Rule(NamedTuple):
+    """A legend entry and the features it draws: all, those that pass ``filter``, or "ELSE"."""
+
+    label: str
+    filter: str = ""
+    symbol: str = ""
+    """Empty for a line of text in the legend."""
+
+
+class SymbolLayer(NamedTuple):
+    """One coat of paint. ``expressions`` override ``properties`` feature by feature."""
+
+    kind: str
+    properties: Mapping[str, object]
+    expressions: Mapping[str, str]
+    level: int = 0
+    """Coats of a higher level are painted over all those of a lower one."""
+
+
+def field(name: str) -> str:
+    """A field's name as an expression."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def rgba(colour: str, opacity: float = 1.0) -> str:
+    """The form that QML has for "#rrggbb"."""
+    return ",".join(map(str, (*bytes.fromhex(colour.lstrip("#")), round(255 * opacity))))
+
+
+def symbol(kind: str, *layers: SymbolLayer) -> str:
+    """The inside of a "line", "marker" or "fill" symbol, for a ``Rule``."""
+    coats = (
+        _element(
+            "layer",
+            {"class": layer.kind, "enabled": 1, "locked": 0, "pass": layer.level},
+            _options(layer.properties),
+            _element("data_defined_properties", {}, _overrides(layer.expressions)),
+        )
+        for layer in layers
+    )
+    return f'type="{kind}" alpha="1" clip_to_extent="1">' + "".join(coats)
+
+
+def labelling(
+    text: str,
+    *,
+    closer_than: float,
+    placement: Mapping[str, object],
+    colour: str,
+    bold: bool = False,
+    expressions: Mapping[str, str],
+) -> str:
+    """Labels with a white halo, from the expression ``text``, at scales closer than 1:n."""
+    font = {"fontSize": 8, "fontSizeUnit": "Point", "fontWeight": 75 if bold else 50}
+    halo = {"bufferDraw": 1, "bufferSize": 0.7, "bufferSizeUnits": "MM", "bufferOpacity": 0.9}
+    settings = (
+        _element(
+            "text-style",
+            {
+                "fieldName": text,
+                "isExpression": 1,
+                "textColor": rgba(colour),
+                "textOpacity": 1,
+                **font,
+            },
+            _element(
+                "text-buffer", {"bufferColor": rgba("#ffffff"), "bufferJoinStyle": 128, **halo}
+            ),
+        ),
+        _element(
+            "text-format",
+            {"autoWrapLength": 24, "useMaxLineLengthForAutoWrap": 1, "multilineAlign": 3},
+        ),
+        _element("placement", {"distUnits": "MM", **placement}),
+        _element(
+            "rendering",
+            {
+                "drawLabels": 1,
+                "scaleVisibility": 1,
+                "scaleMin": 0,
+                "scaleMax": closer_than,
+                "obstacle": 0,
+            },
+        ),
+        _element("dd_properties", {}, _overrides(expressions)),
+    )
+    return _element("labeling", {"type": "simple"}, _element("settings", {}, *settings))
+
+
+def document(
+    rules: Sequence[Rule],
+    *,
+    order_by: str = "",
+    ascending: bool = True,
+    labels: str = "",
+    aliases: Mapping[str, str] | None = None,
+    title: str = "",
+) -> str:
+    """A whole style. Features are drawn in the order of the expression ``order_by``.
+
+    ``title`` is the expression that names a feature when it is identified.
+    """
+    drawn = [(name, rule) for name, rule in enumerate(rules) if rule.symbol]
+    renderer = _element(
+        "renderer-v2",
+        {
+            "type": "RuleRenderer",
+            "symbollevels": 0,
+            "forceraster": 0,
+            "enableorderby": int(bool(order_by)),
+        },
+        _element(
+            "rules", {"key": _key(-1)}, *(_rule(name, rule) for name, rule in enumerate(rules))
+        ),
+        _element(
+            "symbols",
+            {},
+            *(f'<symbol name="{name}" {rule.symbol}</symbol>' for name, rule in drawn),
+        ),
+        _element(
+            "orderby",
+            {},
+            _element("orderByClause", {"asc": int(ascending), "nullsFirst": 1}, escape(order_by))
+            if order_by
+            else "",
+        ),
+    )
+    named = (
+        _element("alias", {"field": name, "name": alias}) for name, alias in (aliases or {}).items()
+    )
+    root = {
+        "version": "3.22.0",
+        "styleCategories": "Symbology|Labeling|Fields|Rendering|LayerConfiguration",
+        "labelsEnabled": int(bool(labels)),
+        "simplifyDrawingHints": 1,
+        "simplifyDrawingTol": 1,
+        "simplifyLocal": 1,
+        "simplifyMaxScale": 1,
+    }
+    preview = _element("previewExpression", {}, escape(title))
+    return "<!DOCTYPE qgis>\n" + _element(
+        "qgis", root, renderer, labels, _element("aliases", {}, *named), preview
+    )
+
+
+def _rule(name: int, rule: Rule) -> str:
+    attributes: dict[str, object] = {"key": _key(name), "label": rule.label}
+    if rule.filter:
+        attributes["filter"] = rule.filter
+    if rule.symbol:
+        attributes["symbol"] = name
+    return _element("rule", attributes)
+
+
+def _key(position: int) -> str:
+    return f"{{{uuid.UUID(int=position + 2)}}}"
+
+
+def _overrides(expressions: Mapping[str, str]) -> str:
+    properties = {
+        name: {"active": True, "expression": expression, "type": 3}
+        for name, expression in expressions.items()
+    }
+    return _options({"name": "", "properties": properties, "type": "collection"})
+
+
+def _options(value: Any, name: str | None = None) -> str:
+    named = {} if name is None else {"name": name}
+    if isinstance(value, Mapping):
+        return _element(
+            "Option",
+            {"type": "Map", **named},
+            *(_options(item, key) for key, item in value.items()),
+        )
+    if isinstance(value, bool):
+        return _element("Option", {"type": "bool", "value": str(value).lower(), **named})
+    return _element("Option", {"type": "QString", "value": value, **named})
+
+
+def _element(tag: str, attributes: Mapping[str, object], *children: str) -> str:
+    written = "".join(f' {name}="{escape(str(value))}"' for name, value in attributes.items())
+    return f"<{tag}{written}>{''.join(children)}</{tag}>"

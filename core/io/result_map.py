@@ -1,0 +1,172 @@
+"""The map of a result: the layers of ``results.gpkg`` and how each is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.result import Result
+from ..i18n import tr
+from . import styles
+from .styles import StyleClass
+
+
+class MapLayer(NamedTuple):
+    """A layer of ``results.gpkg`` as the layer tree shows it."""
+
+    name: str
+    title: str
+    visible: bool
+
+
+def result_layers(summary: Mapping[str, Any]) -> list[MapLayer]:
+    """The layers of a run, from the top of the map down."""
+    congested = summary["settings"]["congestion"] != "none"
+    layers = [
+        MapLayer("stops", tr("Stops"), True),
+        MapLayer("segments", tr("Load on each line"), False),
+        MapLayer("uncongested", tr("Wish: load if nothing were full"), False),
+        MapLayer("road_links", tr("Load on roads"), False),
+        MapLayer("corridors", tr("Load on corridors"), True),
+        MapLayer("zones", tr("Zones"), False),
+        MapLayer("lines", tr("Totals by line"), False),
+    ]
+    absent = {"uncongested": not congested, "road_links": not summary["counts"]["road_links"]}
+    return [layer for layer in layers if not absent.get(layer.name)]
+
+
+def map_contents(result: Result) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
+    """The table and the style of each layer."""
+    tables = {
+        "stops": result.stops,
+        "segments": _stacked(result.segments),
+        "uncongested": _uncongested(result),
+        "road_links": result.road_links,
+        "corridors": result.corridors,
+        "zones": zone_shapes(result.zones),
+        "lines": result.lines,
+    }
+    tables = {layer.name: tables[layer.name] for layer in result_layers(result.summary)}
+    overview = styles.overview_scale(result.stops)
+    # One width scale for all bands, so that the layers can be compared by eye.
+    largest = max(
+        tables[name]["volume"].max() for name in ("corridors", "road_links") if name in tables
+    )
+
+    def bands(shared: bool, **options: Any) -> str:
+        return styles.band_style(
+            "volume", largest, _load_classes(shared), overview=overview, **options
+        )
+
+    between = 'coalesce(nullif("from_name", \'\'), "from_stop") || \' → \' || coalesce(nullif("to_name", \'\'), "to_stop")'
+    drawn = {
+        "stops": _stop_style(result.stops, overview),
+        "segments": bands(False, stacked=("band_offset", "band_rank"), title='"line_id"'),
+        "uncongested": bands(True, title=between),
+        "road_links": bands(True, title='"road"'),
+        "corridors": bands(True, title=between),
+        "zones": _zone_style(tables["zones"], overview),
+    }
+    return tables, {name: style for name, style in drawn.items() if name in tables}
+
+
+def zone_shapes(zones: pd.DataFrame) -> pd.DataFrame:
+    """Zones ready for a layer: their polygons if all have one, else only ``lon`` and ``lat``."""
+    return (
+        zones if len(zones) and zones["geometry"].notna().all() else zones.drop(columns="geometry")
+    )
+
+
+def _stacked(segments: pd.DataFrame) -> pd.DataFrame:
+    """Give each line its own stripe of the corridor's band, in the same order all along."""
+    loaded = pd.DataFrame(
+        {"band_offset": segments["volume"], "band_rank": (segments["volume"] > 0).astype(int)}
+    )
+    inside = loaded.groupby(segments["corridor"]).cumsum() - loaded
+    return segments.assign(band_offset=inside["band_offset"], band_rank=inside["band_rank"])
+
+
+def _uncongested(result: Result) -> pd.DataFrame:
+    """The corridors as riders would load them if no vehicle were ever full."""
+    segments, corridors = result.segments, result.corridors
+    wish = segments["uncongested_volume"]
+    by_line = pd.DataFrame(
+        {
+            "load": wish / segments["capacity"],
+            "excess": np.fmax(wish - segments["capacity"], 0).round(6),
+        }
+    ).groupby(segments["corridor"])
+    return corridors[
+        ["from_stop", "to_stop", "from_name", "to_name", "capacity", "geometry"]
+    ].assign(
+        volume=corridors["uncongested_volume"],
+        load_factor=corridors["uncongested_volume"] / corridors["capacity"],
+        max_load_factor=by_line["load"].max(),
+        over_capacity=by_line["excess"].sum(),
+        congested_volume=corridors["volume"],
+    )
+
+
+def _load_classes(shared: bool) -> list[StyleClass]:
+    """Colours by load factor. A band ``shared`` by several lines may hide one that is overloaded."""
+    over, fits = '"over_capacity" > 0', '"over_capacity" = 0 AND "volume" > 0'
+    load = '"load_factor"'
+    classes = [
+        StyleClass(f"{load} > 1.5", styles.DARK_RED, tr("Far over capacity: above 150%"), True),
+        StyleClass(
+            f"{over} AND {load} > 1 AND {load} <= 1.5",
+            styles.RED,
+            tr("Over capacity: 100 to 150%"),
+            True,
+        ),
+        StyleClass(
+            f"{over} AND coalesce({load}, 0) <= 1",
+            styles.ORANGE,
+            tr("Room overall, but a line is over capacity"),
+        ),
+        StyleClass(f"{fits} AND {load} > 0.8", styles.AMBER, tr("Nearly full: 80 to 100%")),
+        StyleClass(
+            f"{fits} AND {load} > 0.5 AND {load} <= 0.8", styles.BLUE, tr("Busy: 50 to 80%")
+        ),
+        StyleClass(f"{fits} AND {load} <= 0.5", styles.LIGHT_BLUE, tr("Plenty of room: up to 50%")),
+        StyleClass(f"{fits} AND {load} IS NULL", styles.GREY, tr("Capacity unknown")),
+        StyleClass('"volume" <= 0', styles.LIGHT_GREY, tr("No riders")),
+    ]
+    return classes if shared else [entry for entry in classes if entry.colour != styles.ORANGE]
+
+
+def _stop_style(stops: pd.DataFrame, overview: float) -> str:
+    largest = stops["boardings"].max()
+    close = f"@map_scale < {styles.street_scale(overview):.0f}"
+    shown = f'{close} OR "boardings" > {0.1 * largest:.6g} * (@map_scale / {overview:.0f})'
+    return styles.point_style(
+        "boardings",
+        largest,
+        [StyleClass(shown, styles.WHITE, tr("Stop (zoom in for the quiet ones)"))],
+        overview=overview,
+        size_title=tr("Size: boardings (zoomed out)"),
+        largest_mm=3.6,
+        name='coalesce(nullif("name", \'\'), "stop_id")',
+    )
+
+
+def _zone_style(zones: pd.DataFrame, overview: float) -> str:
+    classes = [
+        StyleClass('"unassigned_trips" > 0', styles.ORANGE, tr("Some of its trips have no path")),
+        StyleClass("ELSE", styles.LIGHT_GREY, tr("Other zones")),
+    ]
+    name = 'coalesce(nullif("name", \'\'), "zone_id")'
+    if "geometry" in zones:
+        return styles.polygon_style(classes, title=name)
+    return styles.point_style(
+        "trips_from",
+        zones["trips_from"].max(),
+        classes,
+        overview=overview,
+        size_title=tr("Size: trips from the zone (zoomed out)"),
+        largest_mm=5,
+        name=name,
+    )
