@@ -1,0 +1,228 @@
+"""Writes GeoPackages with sqlite3: many times quicker than feature by feature through GDAL."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+import struct
+from collections.abc import Mapping
+from contextlib import closing
+from types import MappingProxyType
+
+import numpy as np
+import pandas as pd
+
+from ..model.shapes import read_shape
+from ..progress import SILENT, Progress
+from .atomic import replacing
+from .geopackage_reader import read_geopackage_layer
+from .geopackage_sql import CORE_TABLES, INDEX_TRIGGERS, STYLE_COLUMNS, quote, run
+
+__all__ = ["add_layer", "drop_layer", "read_geopackage_layer", "write_geopackage"]
+
+_SRS_ID = 4326
+_HEADER = struct.pack("<2sBBi", b"GP", 0, 1, _SRS_ID)
+_TYPE_NAMES = (
+    "GEOMETRY",
+    "POINT",
+    "LINESTRING",
+    "POLYGON",
+    "MULTIPOINT",
+    "MULTILINESTRING",
+    "MULTIPOLYGON",
+)
+_SQL_TYPES = {"b": "BOOLEAN", "i": "INTEGER", "u": "INTEGER", "f": "REAL"}
+_POINT, _LINE = b"\x01\x01\x00\x00\x00", b"\x01\x02\x00\x00\x00"
+
+
+def write_geopackage(
+    path: str | os.PathLike[str],
+    layers: Mapping[str, pd.DataFrame],
+    styles: Mapping[str, str] = MappingProxyType({}),
+    *,
+    geometry_types: Mapping[str, str] = MappingProxyType({}),
+    progress: Progress = SILENT,
+) -> None:
+    """Write a new GeoPackage in place of ``path``, whole or not at all.
+
+    A frame with WKB in ``geometry``, or else with ``lon`` and ``lat``, is a map layer in WGS 84.
+    A feature's fid is its position plus one. ``styles`` holds the QML that QGIS opens a layer
+    with. ``geometry_types`` names the type, such as LINESTRING, of layers that may be empty.
+    """
+    with (
+        replacing(path) as draft,
+        closing(sqlite3.connect(draft, isolation_level=None)) as database,
+    ):
+        database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
+        database.executescript("PRAGMA application_id = 1196444487; PRAGMA user_version = 10200;")
+        database.execute("BEGIN")
+        for name, frame in layers.items():
+            progress.check()
+            add_layer(database, name, frame, geometry_types.get(name))
+        if styles:
+            add_layer(database, "layer_styles", _style_table(styles, layers))
+        database.execute("COMMIT")
+
+
+def add_layer(
+    database: sqlite3.Connection, name: str, frame: pd.DataFrame, geometry_type: str | None = None
+) -> None:
+    for statement in CORE_TABLES:
+        database.execute(statement)
+    wkb = _geometry(frame)
+    fields = frame.drop(columns="geometry", errors="ignore")
+    declared = ["fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL"]
+    values = [_values(fields[field]) for field in fields]
+    if wkb is not None:
+        wkb, geometry_type = _of_one_type(wkb, geometry_type)
+        declared.append(f"geom {geometry_type}")
+        values.insert(0, [shape and _HEADER + shape for shape in wkb])
+    declared += [
+        f"{quote(unique)} {_SQL_TYPES.get(fields[field].dtype.kind, 'TEXT')}"
+        for field, unique in zip(fields, _unique_names(fields.columns))
+    ]
+    run(
+        database, "CREATE TABLE {table} ({columns})", table=quote(name), columns=", ".join(declared)
+    )
+    insert = "INSERT INTO {} VALUES ({})".format(quote(name), ", ".join("?" * len(declared)))  # nosec B608
+    database.executemany(insert, zip(range(1, len(frame) + 1), *values))
+    database.execute(
+        "INSERT INTO gpkg_contents (table_name, identifier, data_type, srs_id) VALUES (?, ?, ?, ?)",
+        (name, name, *(("attributes", None) if wkb is None else ("features", _SRS_ID))),
+    )
+    if wkb is not None:
+        database.execute(
+            "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
+            (name, geometry_type, _SRS_ID),
+        )
+        _add_spatial_index(database, name, wkb)
+
+
+def drop_layer(database: sqlite3.Connection, name: str) -> None:
+    """Remove a layer with its spatial index and its entries in the GeoPackage's own tables."""
+    tables = {row[0] for row in database.execute("SELECT name FROM sqlite_master")}
+    if "gpkg_geometry_columns" in tables:
+        query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?"
+        for (column,) in database.execute(query, (name,)).fetchall():
+            run(database, "DROP TABLE IF EXISTS {index}", index=quote(f"rtree_{name}_{column}"))
+    run(database, "DROP TABLE IF EXISTS {table}", table=quote(name))
+    registers = (
+        "extensions",
+        "geometry_columns",
+        "ogr_contents",
+        "data_columns",
+        "metadata_reference",
+        "contents",
+    )
+    for register in (f"gpkg_{kind}" for kind in registers if f"gpkg_{kind}" in tables):
+        run(database, "DELETE FROM {register} WHERE table_name = ?", name, register=register)
+
+
+def _geometry(frame: pd.DataFrame) -> list[bytes | None] | None:
+    has_points = "lon" in frame and "lat" in frame
+    if "geometry" in frame:
+        wkb = [shape if isinstance(shape, bytes) else None for shape in frame["geometry"]]
+        if any(wkb) or not has_points:
+            return wkb
+    if not has_points:
+        return None
+    return [
+        None if np.isnan(lon + lat) else _POINT + struct.pack("<dd", lon, lat)
+        for lon, lat in zip(frame["lon"].tolist(), frame["lat"].tolist())
+    ]
+
+
+def _type_code(wkb: bytes) -> int:
+    return int.from_bytes(wkb[1:5], "little" if wkb[0] else "big")
+
+
+def _of_one_type(wkb: list[bytes | None], if_empty: str | None) -> tuple[list[bytes | None], str]:
+    """A layer has one type, so single shapes beside multipart ones become multipart."""
+    codes = sorted({_type_code(shape) for shape in wkb if shape})
+    if not codes:
+        return wkb, if_empty or "LINESTRING"
+    if len(codes) == 2 and codes[0] + 3 == codes[1]:
+        multi = struct.pack("<BII", 1, codes[1], 1)
+        wkb = [multi + shape if shape and _type_code(shape) == codes[0] else shape for shape in wkb]
+        codes = codes[1:]
+    return wkb, _TYPE_NAMES[codes[0] if len(codes) == 1 else 0]
+
+
+def _values(column: pd.Series) -> list[object]:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in _SQL_TYPES:
+        return column.tolist()  # SQLite stores NaN as NULL.
+    cells = column.astype(object).where(column.notna(), None).tolist()
+    plain = (cell.item() if isinstance(cell, np.generic) else cell for cell in cells)
+    return [
+        cell if cell is None or isinstance(cell, (str, int, float)) else str(cell) for cell in plain
+    ]
+
+
+def _unique_names(fields: pd.Index) -> list[str]:
+    """SQLite ignores case in names, and two names are the layer's own."""
+    taken, names = {"fid", "geom"}, []
+    for name in map(str, fields):
+        while name.lower() in taken:
+            name += "_"
+        taken.add(name.lower())
+        names.append(name)
+    return names
+
+
+def _bounds(wkb: bytes) -> tuple[float, float, float, float] | None:
+    """West, east, south and north."""
+    if wkb.startswith((_POINT, _LINE)):
+        start = 5 if wkb.startswith(_POINT) else 9
+        numbers = struct.unpack_from(f"<{(len(wkb) - start) // 8}d", wkb, start)
+    else:
+        shape = read_shape(wkb)
+        numbers = np.concatenate(shape.paths()).ravel().tolist() if shape else ()
+    xs, ys = numbers[::2], numbers[1::2]
+    return (min(xs), max(xs), min(ys), max(ys)) if xs else None
+
+
+def _add_spatial_index(database: sqlite3.Connection, name: str, wkb: list[bytes | None]) -> None:
+    found = ((fid, _bounds(shape)) for fid, shape in enumerate(wkb, start=1) if shape)
+    boxes = [(fid, *box) for fid, box in found if box]
+    if boxes:
+        _, west, east, south, north = zip(*boxes)
+        database.execute(
+            "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? WHERE table_name = ?",
+            (min(west), max(east), min(south), max(north), name),
+        )
+    if ("ENABLE_RTREE",) not in database.execute("PRAGMA compile_options").fetchall():
+        return
+    index = f"rtree_{name}_geom"
+    names = {"table": quote(name), "index": quote(index)}
+    run(database, "CREATE VIRTUAL TABLE {index} USING rtree(id, minx, maxx, miny, maxy)", **names)
+    database.executemany("INSERT INTO {index} VALUES (?, ?, ?, ?, ?)".format(**names), boxes)  # nosec B608
+    for suffix, trigger in INDEX_TRIGGERS.items():
+        run(database, "CREATE TRIGGER {name} " + trigger, name=quote(f"{index}_{suffix}"), **names)
+    database.execute(
+        "INSERT INTO gpkg_extensions VALUES (?, 'geom', 'gpkg_rtree_index', "
+        "'http://www.geopackage.org/spec120/#extension_rtree', 'write-only')",
+        (name,),
+    )
+
+
+def _style_table(styles: Mapping[str, str], layers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The table in which QGIS keeps default styles."""
+    rows = [
+        (
+            "",
+            "",
+            name,
+            "geom" if _geometry(layers[name][:0]) is not None else "",
+            name,
+            qml,
+            "",
+            True,
+            "",
+            "",
+            "",
+            None,
+        )
+        for name, qml in styles.items()
+        if name in layers
+    ]
+    return pd.DataFrame(rows, columns=STYLE_COLUMNS)

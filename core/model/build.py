@@ -1,0 +1,158 @@
+"""From tables as they were found to a typed model in WGS 84."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, Problem
+from ..i18n import tr
+from ..progress import SILENT, Progress
+from .checks import check_tables
+from .columns import Columns
+from .findings import Findings, listing
+from .layout import find_columns
+from .limits import MAX_ROWS, check_rows
+from .model import Model
+from .places import place_fields, read_lines, read_points
+from .raw import RawTable, as_raw_table
+from .schema import TABLES
+from .settings import Settings
+
+_MAY_COME_LATER = ("zones", "demand")
+
+
+def build_model(
+    tables: Mapping[str, RawTable | pd.DataFrame | None],
+    settings: Mapping[str, object] | None = None,
+    warnings: Iterable[Problem] = (),
+    *,
+    unread: Collection[str] = (),
+    overrides: Mapping[str, object] | None = None,
+    progress: Progress = SILENT,
+) -> Model:
+    """Type the tables of the manual's data page and bring them to WGS 84.
+
+    Absent zones and demand give empty tables. If any value cannot be read, ``InputError`` lists
+    that and all that ``check_tables`` finds, under ``settings`` with their ``overrides``.
+    ``unread`` names tables whose failure is already among the ``warnings``.
+    """
+    problems, failed = list(warnings), set(unread)
+    problems += [
+        Problem(tr("there is no such table; the tables are {tables}", tables=listing(TABLES)), name)
+        for name in tables
+        if name not in TABLES
+    ]
+    built: dict[str, pd.DataFrame | None] = {}
+    for done, (name, spec) in enumerate(TABLES.items()):
+        progress.update(done / len(TABLES), tr("Reading the tables"))
+        table = tables.get(name)
+        built[name] = _empty_table(name) if spec.required else None
+        try:
+            if table is not None:
+                built[name] = build_table(name, as_raw_table(name, table), built, problems)
+            elif spec.required and name not in (*_MAY_COME_LATER, *unread):
+                raise InputError(Problem(tr("the model needs this table"), name))
+        except InputError as error:
+            problems += error.problems
+            failed.add(name)
+    model = Model(**built, settings=dict(settings or {}), warnings=tuple(problems))
+    if any(problem.is_error for problem in problems):
+        raise InputError(problems + _further_problems(model, overrides or {}, failed))
+    return model
+
+
+def build_table(
+    name: str, raw: RawTable, others: Mapping[str, pd.DataFrame | None], problems: list[Problem]
+) -> pd.DataFrame:
+    """One typed table, given the ``others`` built so far.
+
+    Faulty cells are added to ``problems``. A table that cannot be used at all raises.
+    """
+    check_rows(len(raw.frame), name, MAX_ROWS[name])
+    problems += raw.warnings
+    columns = find_columns(name, raw, problems)
+    spec = TABLES[name]
+    values = {column.name: columns.typed(column) for column in spec.columns}
+    if spec.geometry == "line":
+        values["geometry"] = read_lines(columns)
+    elif spec.geometry:
+        values.update(read_points(columns, spec.geometry))
+    if name == "lines":
+        values["headway_min"] = _headways(values, columns.findings)
+        del values["frequency_per_hour"]
+    elif name == "zones":
+        values.update(_counts(columns, taken=values))
+    return pd.DataFrame(values, index=columns.raw.frame.index)
+
+
+def _empty_table(name: str) -> pd.DataFrame:
+    return build_table(name, RawTable(name, pd.DataFrame()), {}, [])
+
+
+def _headways(values: Mapping[str, np.ndarray], findings: Findings) -> np.ndarray:
+    """``headway_min`` where it is given, else from ``frequency_per_hour``."""
+    headway, frequency = values["headway_min"], values["frequency_per_hour"]
+    unusable = np.isnan(headway) & (frequency <= 0)
+    findings.add_rows(
+        unusable,
+        lambda at: tr(
+            "{column} is {value}; it must be above 0",
+            column="frequency_per_hour",
+            value=f"{frequency[at]:g}",
+        ),
+    )
+    with np.errstate(all="ignore"):
+        implied = 60 / np.where(unusable, 1, frequency)
+        disagree = np.abs(implied / headway - 1) > 0.05
+    findings.add_rows(
+        disagree,
+        lambda at: tr(
+            "a headway of {headway} min and a frequency of {frequency} per hour disagree; the "
+            "headway is used",
+            headway=f"{headway[at]:g}",
+            frequency=f"{frequency[at]:g}",
+        ),
+        "warning",
+    )
+    return np.where(np.isnan(headway), implied, headway)
+
+
+def _counts(columns: Columns, taken: Collection[str]) -> dict[str, np.ndarray]:
+    """The other fields of the zones that hold numbers, such as population and jobs."""
+    used = {*columns.fields.values(), *place_fields(columns).values(), *taken}
+    counts = {}
+    for field in columns.raw.frame.columns:
+        if field in used:
+            continue
+        numbers = columns.try_numbers(field, large=True)
+        doubtful = numbers.unreadable | numbers.ambiguous
+        if np.isfinite(numbers.values).sum() + numbers.ambiguous.sum() <= numbers.unreadable.sum():
+            continue
+        if doubtful.any():
+            columns.findings.add_rows(
+                np.arange(len(doubtful)) == doubtful.argmax(),
+                lambda at, field=field: tr(  # type: ignore[misc]
+                    "{field} is left out of the zones' counts, because '{value}' is not clearly a "
+                    "number",
+                    field=field,
+                    value=listing([columns.raw.frame[field].iloc[at]]),
+                ),
+                "warning",
+            )
+        else:
+            counts[field] = numbers.values
+    return counts
+
+
+def _further_problems(
+    model: Model, overrides: Mapping[str, object], failed: Collection[str]
+) -> list[Problem]:
+    try:
+        settings, problems = Settings().updated({**model.settings, **overrides}), []
+    except InputError as error:
+        settings, problems = Settings(), error.problems
+    return problems + check_tables(replace(model, warnings=()), settings, unread=failed)

@@ -1,0 +1,249 @@
+"""What can be seen to be wrong in the tables, before any network is built."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Problem
+from ..i18n import format_number, tr
+from .findings import Findings, listing, shorten
+from .locations import locator
+from .model import Model
+from .schema import TABLES
+from .setting import mode_key
+from .settings import Settings
+
+_OWN_IDS = {"stops": "stop_id", "lines": "line_id", "zones": "zone_id"}
+_REFERENCES = {
+    "line_stops": {"line_id": "lines", "stop_id": "stops"},
+    "connectors": {"zone_id": "zones", "stop_id": "stops"},
+    "walk_links": {"from_stop": "stops", "to_stop": "stops"},
+}
+_ABOVE_ZERO = ("headway_min", "vehicle_capacity", "speed_kmh")
+_NOT_NEGATIVE = ("seats", "fare", "time_min", "trips")
+_ABSURD = 1e12
+_DAY_MIN = 1440
+
+
+def check_tables(
+    model: Model, settings: Settings, *, unread: Collection[str] = ()
+) -> list[Problem]:
+    """Every error and warning in the tables. Nothing is said of those that are ``unread``."""
+    problems: list[Problem] = []
+    for name in TABLES:
+        table = getattr(model, name)
+        if table is None or name in unread:
+            continue
+        findings = Findings(name, table.index, problems, locator(model, name))
+        _check_blanks(table, findings)
+        _check_ranges(table, findings)
+        if name in _OWN_IDS:
+            _check_own_ids(table, findings)
+        for column, target in _REFERENCES.get(name, {}).items():
+            if target not in unread:
+                _check_references(table[column], getattr(model, target), target, findings)
+        if name == "lines":
+            _check_lines(model, findings, itineraries_known="line_stops" not in unread)
+        elif name == "line_stops":
+            _check_order(table, findings)
+        elif name == "demand":
+            _check_demand(model, settings, findings)
+    return problems + ([] if unread else _check_settings(model, settings))
+
+
+def _check_blanks(table: pd.DataFrame, findings: Findings) -> None:
+    for column in TABLES[findings.table].columns:
+        if column.required or column.name == "headway_min":
+            _report_blank(table[column.name], findings)
+    if "lon" in table:
+        findings.add_rows(
+            table["lon"].isna() | table["lat"].isna(), lambda _: tr("it has no position")
+        )
+    if findings.table == "roads":
+        findings.add_rows(
+            table["geometry"].isna(), lambda _: tr("it has no geometry and is not used"), "warning"
+        )
+
+
+def _report_blank(values: pd.Series, findings: Findings) -> None:
+    blank = values.isna() | (values == "")
+    findings.add_rows(blank, lambda _: tr("{column} is blank", column=values.name))
+
+
+def _check_ranges(table: pd.DataFrame, findings: Findings) -> None:
+    for column in TABLES[findings.table].columns:
+        if column.name in (*_ABOVE_ZERO, *_NOT_NEGATIVE):
+            _check_range(column.name, table[column.name].to_numpy(), findings)
+
+
+def _check_range(column: str, values: np.ndarray, findings: Findings) -> None:
+    def found(position: int) -> dict[str, str]:
+        return {"column": column, "value": f"{values[position]:g}"}
+
+    if column in _ABOVE_ZERO:
+        findings.add_rows(
+            values < 1 / _ABSURD,
+            lambda at: tr("{column} is {value}; it must be above 0", **found(at)),
+        )
+    else:
+        findings.add_rows(
+            values < 0, lambda at: tr("{column} is {value}; it cannot be negative", **found(at))
+        )
+    findings.add_rows(
+        values > _ABSURD, lambda at: tr("{column} is {value}, which is too large", **found(at))
+    )
+    if column.endswith("_min"):
+        findings.add_rows(
+            (values > _DAY_MIN) & (values <= _ABSURD),
+            lambda at: tr("{column} is {value}, more than a day; is it in minutes?", **found(at)),
+            "warning",
+        )
+
+
+def _check_own_ids(table: pd.DataFrame, findings: Findings) -> None:
+    ids = table[_OWN_IDS[findings.table]]
+    if table.empty:
+        findings.add(tr("the table is missing or has no rows"))
+    findings.add_rows(
+        ids.duplicated() & (ids != ""),
+        lambda at: tr(
+            "duplicate {column} '{value}', already used in row {row}",
+            column=ids.name,
+            value=shorten(ids.iloc[at]),
+            row=(ids == ids.iloc[at]).idxmax(),
+        ),
+    )
+
+
+def _check_references(ids: pd.Series, table: pd.DataFrame, target: str, findings: Findings) -> None:
+    known = table[_OWN_IDS[target]]
+    findings.add_rows(
+        ~ids.isin(known) & (ids != ""),
+        lambda at: (
+            tr(
+                "unknown {column} '{value}': it is not in {table}",
+                column=ids.name,
+                value=shorten(ids.iloc[at]),
+                table=target,
+            )
+            + _spelling_hint(ids.iloc[at], known)
+        ),
+    )
+
+
+def _spelling_hint(unknown: str, known: pd.Series) -> str:
+    """A spreadsheet turns 007 into 7, and a script 7 into 7.0."""
+
+    def loosely(text: str) -> str:
+        return text.casefold().removesuffix(".0").lstrip("0")
+
+    for similar in known.tolist():
+        if loosely(similar) == loosely(unknown):
+            return " " + tr("(there is '{similar}', but ids must match exactly)", similar=similar)
+    return ""
+
+
+def _check_lines(model: Model, findings: Findings, *, itineraries_known: bool) -> None:
+    lines = model.lines
+    findings.add_rows(
+        lines["seats"] > lines["vehicle_capacity"],
+        lambda _: tr("it has more seats than its vehicle capacity, which counts seats too"),
+        "warning",
+    )
+    if not itineraries_known:
+        return
+    ids = lines["line_id"]
+    if model.line_stops is None:
+        findings.add_rows(
+            lines["geometry"].isna(),
+            lambda at: tr(
+                "line '{line}' has no geometry, and there is no line_stops table",
+                line=shorten(ids.iloc[at]),
+            ),
+        )
+        return
+    calls = ids.map(model.line_stops["line_id"].value_counts()).fillna(0)
+    findings.add_rows(
+        (ids != "") & ((calls == 1) | ((calls == 0) & lines["geometry"].isna())),
+        lambda at: tr(
+            "line '{line}' has fewer than two stops in line_stops", line=shorten(ids.iloc[at])
+        ),
+    )
+
+
+def _check_order(calls: pd.DataFrame, findings: Findings) -> None:
+    findings.add_rows(
+        calls.duplicated(["line_id", "seq"]) & calls["seq"].notna(),
+        lambda at: tr(
+            "duplicate seq {seq} on line '{line}'; each direction needs its own line_id",
+            seq=f"{calls['seq'].iloc[at]:g}",
+            line=shorten(calls["line_id"].iloc[at]),
+        ),
+    )
+
+
+def _check_demand(model: Model, settings: Settings, findings: Findings) -> None:
+    demand = model.demand
+    if demand.empty:
+        findings.add(tr("there are no trips; add a demand table or estimate one"))
+        return
+    if not (demand["trips"] != 0).any():
+        findings.add(tr("every pair of zones has 0 trips"), "warning")
+    repeated = demand.duplicated(["origin", "destination", "class"]).to_numpy()
+    findings.add_rows(
+        repeated & (repeated.cumsum() == 1),
+        lambda _: tr(
+            "it repeats an earlier pair of zones; the trips of such rows ({count} in all) are "
+            "added up",
+            count=format_number(repeated.sum()),
+        ),
+        "warning",
+    )
+    if not model.zones.empty:
+        _check_demand_zones(demand, model.zones["zone_id"], settings, findings)
+
+
+def _check_demand_zones(
+    demand: pd.DataFrame, zones: pd.Series, settings: Settings, findings: Findings
+) -> None:
+    ends = demand[["origin", "destination"]]
+    unknown = (~ends.isin([*zones, ""])).to_numpy() & (demand["trips"].to_numpy() != 0)[:, None]
+    rows = unknown.any(axis=1)
+    if not rows.any():
+        return
+    names = pd.unique(ends.to_numpy()[unknown])
+    trips = demand["trips"][rows].clip(0, _ABSURD).sum()
+    found = {
+        "trips": format_number(trips, 0 if trips >= 100 or trips % 1 == 0 else 2),
+        "count": format_number(len(names)),
+        "zones": listing(names),
+    }
+    if settings.drop_unknown_zones:
+        cause = tr("{trips} trips of unknown zones are left out ({count} in all: {zones})", **found)
+        findings.add(cause, "warning")
+        return
+    cause = tr(
+        "{trips} trips start or end in unknown zones ({count} in all: {zones}); add the zones, or "
+        "choose 'Leave out trips of unknown zones' (drop_unknown_zones=true)",
+        **found,
+    )
+    first = rows & (rows.cumsum() == 1)
+    findings.add_rows(first, lambda _: cause + _spelling_hint(names[0], zones))
+
+
+def _check_settings(model: Model, settings: Settings) -> list[Problem]:
+    findings = Findings("settings", pd.Index([]))
+    classes = sorted(model.demand["class"].unique())
+    for name in settings.classes:
+        if name not in classes and classes:
+            cause = tr("the class '{name}' has settings but no trips in the demand", name=name)
+            findings.add(cause, "warning")
+    named: set[str] = set()
+    for own in (settings, *map(settings.for_class, settings.classes)):
+        named.update(own.allowed_modes, own.mode_boarding_penalty_min)
+    for mode in sorted(named - set(map(mode_key, model.lines["mode"].unique()))):
+        findings.add(tr("no line has the mode '{mode}'", mode=mode), "warning")
+    return findings.problems

@@ -1,0 +1,132 @@
+"""Works out how a raw table is laid out: its header, its fields, and the rows that hold no data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from ..errors import InputError, Problem
+from ..i18n import tr
+from .columns import Columns
+from .findings import Findings, listing, shorten
+from .headers import (
+    OVERFLOW,
+    TITLE_ROWS,
+    field_names,
+    filled_cells,
+    header_text,
+    under_header,
+    without_blank_rows,
+)
+from .places import has_geometry, place_fields
+from .raw import RawTable
+from .schema import TABLES, guess_fields, name_key
+from .values import to_text
+
+
+def find_columns(table: str, raw: RawTable, problems: list[Problem]) -> Columns:
+    """The data rows of ``raw``, with the field that plays each column of ``table``."""
+    raw = with_true_header(table, raw)
+    fields = fields_of(table, raw)
+    frame = _without_notes(table, without_blank_rows(raw.frame), problems)
+    columns = Columns(replace(raw, frame=frame), fields, Findings(table, frame.index, problems))
+    if len(frame):
+        _refuse_missing_columns(table, columns)
+        _report_repeated_fields(columns)
+        _report_overflow(columns)
+    return columns
+
+
+def fields_of(table: str, raw: RawTable) -> dict[str, str]:
+    if raw.fields is None:
+        return guess_fields(table, raw.frame.columns)
+    return {column: field for column, field in raw.fields.items() if field in raw.frame.columns}
+
+
+def with_true_header(table: str, raw: RawTable) -> RawTable:
+    """Look further down for the header, if a title was taken for it."""
+    if not _absent(table, fields_of(table, raw)) or has_geometry(raw.frame):
+        return raw
+    for position, row in enumerate(raw.frame.iloc[:TITLE_ROWS].to_numpy(dtype=object)):
+        if not _absent(table, guess_fields(table, field_names(row))):
+            return replace(raw, frame=under_header(raw.frame, position), fields=None)
+    return raw
+
+
+def _absent(table: str, fields: Mapping[str, str]) -> list[str]:
+    columns = TABLES[table].columns
+    return [column.name for column in columns if column.required and column.name not in fields]
+
+
+def _refuse_missing_columns(table: str, columns: Columns) -> None:
+    frame = columns.raw.frame
+    absent = _absent(table, columns.fields)
+    if table == "lines" and not {"headway_min", "frequency_per_hour"} & set(columns.fields):
+        absent.append("headway_min / frequency_per_hour")
+    if not has_geometry(frame):
+        absent += _absent_places(table, place_fields(columns))
+    if absent:
+        cause = tr(
+            "no field was found for {columns}; {name} has {fields}",
+            columns=", ".join(absent),
+            name=columns.raw.name,
+            fields=listing(frame.columns, 20),
+        )
+        raise InputError(Problem(cause, table))
+
+
+def _absent_places(table: str, found: Iterable[str]) -> list[str]:
+    if "wkt" in found:
+        return []
+    if table == "roads":
+        return [] if {"from_stop", "to_stop"} <= set(found) else ["wkt"]
+    has_points = TABLES[table].geometry in ("point", "point_or_polygon")
+    return [axis for axis in ("lon", "lat") if has_points and axis not in found]
+
+
+def _report_repeated_fields(columns: Columns) -> None:
+    frame = columns.raw.frame
+    used = {
+        name_key(field): field
+        for field in (*place_fields(columns).values(), *columns.fields.values())
+    }
+    for other in frame.columns:
+        field = used.get(name_key(header_text(other)), other)
+        if columns.raw.fields is None and field != other and not frame[field].equals(frame[other]):
+            columns.findings.add(tr("two columns are called '{field}'", field=shorten(field)))
+
+
+def _report_overflow(columns: Columns) -> None:
+    frame = columns.raw.frame
+    beyond = frame[[field for field in frame.columns if field.startswith(OVERFLOW)]]
+    columns.findings.add_rows(
+        filled_cells(beyond).any(axis=1),
+        lambda _: tr(
+            "it has more values than the header has names; a value that holds the separator, such "
+            "as a decimal comma, needs quotes"
+        ),
+    )
+
+
+def _without_notes(table: str, frame: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
+    """Leave out lines such as "Source: survey" under the data."""
+    tail = frame.iloc[-TITLE_ROWS:]
+    notes = 0
+    while frame.shape[1] > 1 and notes < len(tail) - 1 and is_note(tail.iloc[-1 - notes]):
+        notes += 1
+    for row, cells in zip(tail.index[len(tail) - notes :], tail.to_numpy()[len(tail) - notes :]):
+        note = next(filter(None, map(to_text, cells)))
+        cause = tr("the note '{note}' is left out", note=shorten(note))
+        problems.append(Problem(cause, table, int(row), "warning"))
+    return frame.iloc[: len(frame) - notes]
+
+
+def is_note(cells: Iterable[object]) -> bool:
+    """Whether a row is one sentence and nothing else."""
+    filled = [cell for cell in cells if to_text(cell)]
+    if len(filled) != 1 or not isinstance(filled[0], str):
+        return False
+    text = to_text(filled[0])
+    return text[0] in "#*" or ": " in text or (text.count(" ") >= 3 and "(" not in text[:20])

@@ -1,0 +1,213 @@
+"""The tables of a model, their columns, and the names under which people keep them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from ..i18n import translatable
+
+ColumnKind = Literal["id", "text", "number", "flag", "direction"]
+GeometryKind = Literal["point", "line", "point_or_polygon"]
+
+_SHAPEFILE_NAME_LENGTH = 10
+
+
+@dataclass(frozen=True)
+class ColumnSpec:
+    """One column. ``label`` is English: pass it through ``tr`` to show it."""
+
+    name: str
+    kind: ColumnKind
+    required: bool
+    label: str
+    aliases: tuple[str, ...] = ()
+    """Other names of the field, likeliest first."""
+    default: bool = False
+    """What a blank flag means."""
+    large: bool = False
+    """Values reach the thousands, so 1.234 can be read in two ways."""
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """One table. ``label`` is English: pass it through ``tr`` to show it."""
+
+    label: str
+    required: bool
+    geometry: GeometryKind | None
+    columns: tuple[ColumnSpec, ...]
+    aliases: tuple[str, ...] = ()
+    """Other names of the file or layer."""
+
+    def column(self, name: str) -> ColumnSpec:
+        return next(column for column in self.columns if column.name == name)
+
+
+def _column(
+    name: str,
+    kind: ColumnKind,
+    label: str,
+    aliases: str,
+    *,
+    required: bool = False,
+    default: bool = False,
+    large: bool = False,
+) -> ColumnSpec:
+    return ColumnSpec(name, kind, required, label, tuple(aliases.split()), default, large)
+
+
+def _id(name: str, label: str, aliases: str) -> ColumnSpec:
+    return _column(name, "id", label, aliases, required=True)
+
+
+def _name(aliases: str) -> ColumnSpec:
+    return _column("name", "text", translatable("Name"), f"{aliases} nome label descricao")
+
+
+def _time(label: str, *, required: bool = False) -> ColumnSpec:
+    aliases = "time minutes travel_time travel_time_min run_time walk_time tempo_min tempo minutos"
+    return _column("time_min", "number", label, aliases, required=required)
+
+
+_STOP = "id_parada parada_id cod_parada codigo_parada id_ponto cod_ponto stop stop_code parada"
+_LINE = "id_linha linha_id cod_linha codigo_linha line line_code linha route_id route"
+_ZONE = (
+    "id_zona zona_id cod_zona codigo_zona numero_zona num_zona zone zone_no zone_number zona taz "
+    "taz_id id_bairro cod_bairro id_hex hex_id h3 h3_index h3_polyfill"
+)
+_ANY_ID = "id codigo cod code no numero"
+_FROM = "from_stop_id from_node from parada_origem de_parada de origem origin"
+_TO = "to_stop_id to_node to parada_destino para_parada para destino destination"
+_SPEED = _column(
+    "speed_kmh",
+    "number",
+    translatable("Speed (km/h)"),
+    "speed speed_kph velocidade_kmh velocidade vel_kmh vel maxspeed",
+)
+
+# fmt: off
+TABLES: dict[str, TableSpec] = {
+    "stops": TableSpec(translatable("Stops"), True, "point", (
+        _id("stop_id", translatable("Stop id"), f"{_STOP} node_id node {_ANY_ID}"),
+        _name("stop_name nome_parada nome_ponto"),
+    ), ("paradas", "pontos")),
+    "lines": TableSpec(translatable("Lines"), True, "line", (
+        _id("line_id", translatable("Line id"), f"{_LINE} {_ANY_ID}"),
+        _column("headway_min", "number", translatable("Headway (min)"),
+                "headway hdw hdwy intervalo_min intervalo"),
+        _column("frequency_per_hour", "number", translatable("Frequency (per hour)"),
+                "frequency freq freq_per_hour frequencia_por_hora frequencia_hora frequencia "
+                "partidas_por_hora partidas_hora"),
+        _name("line_name route_long_name route_short_name route_name nome_linha"),
+        _column("route_id", "text", translatable("Route"), "route id_rota rota"),
+        _column("mode", "text", translatable("Mode"), "modo modal"),
+        _column("vehicle_capacity", "number", translatable("Vehicle capacity"),
+                "veh_capacity veh_cap capacity capacidade_veiculo capacidade", large=True),
+        _column("seats", "number", translatable("Seats"),
+                "seated_capacity assentos lugares_sentados", large=True),
+        _column("fare", "number", translatable("Fare"), "tarifa passagem", large=True),
+        _SPEED,
+        _column("two_way", "flag", translatable("Runs both ways"),
+                "both_ways bidirectional ida_e_volta ida_volta dois_sentidos bidirecional"),
+        _column("circular", "flag", translatable("Circular"), "loop is_circular"),
+    ), ("linhas",)),
+    "line_stops": TableSpec(translatable("Itineraries"), False, None, (
+        _id("line_id", translatable("Line id"), _LINE),
+        _column("seq", "number", translatable("Order along the line"),
+                "sequence stop_sequence stop_seq order sequencia ordem", required=True),
+        _id("stop_id", translatable("Stop id"), f"{_STOP} node_id node"),
+        _time(translatable("Time from the previous stop (min)")),
+        _column("can_board", "flag", translatable("Boarding allowed"),
+                "board pode_embarcar embarque", default=True),
+        _column("can_alight", "flag", translatable("Alighting allowed"),
+                "alight pode_desembarcar desembarque", default=True),
+    ), ("itineraries", "itinerarios")),
+    "zones": TableSpec(translatable("Zones"), True, "point_or_polygon", (
+        _id("zone_id", translatable("Zone id"), f"{_ZONE} {_ANY_ID}"),
+        _name("zone_name nome_zona nome_bairro"),
+    ), ("zonas",)),
+    "demand": TableSpec(translatable("Demand"), True, None, (
+        _id("origin", translatable("Origin"),
+            "origin_id origin_zone from_zone from_id from orig o_zone o origem zona_origem "
+            "zona_de_origem id_origem zona_o de"),
+        _id("destination", translatable("Destination"),
+            "destination_id destination_zone to_zone to_id to dest d_zone d destino zona_destino "
+            "zona_de_destino id_destino zona_d para"),
+        _column("trips", "number", translatable("Trips"),
+                "demand flow passengers viagens demanda passageiros fluxo",
+                required=True, large=True),
+        _column("class", "text", translatable("Class"), "user_class demand_class classe"),
+    ), ("demanda",)),
+    "roads": TableSpec(translatable("Roads"), False, "line", (
+        _column("oneway", "direction", translatable("One way"), "mao_unica sentido_unico"),
+        _SPEED,
+        _time(translatable("Time (min)")),
+        _column("walkable", "flag", translatable("Open to walking"),
+                "walk foot caminhavel pedestre pedestres", default=True),
+        _column("drivable", "flag", translatable("Open to buses"),
+                "driveable drive trafegavel", default=True),
+    ), ("vias", "ruas")),
+    "connectors": TableSpec(translatable("Connectors"), False, None, (
+        _id("zone_id", translatable("Zone id"), _ZONE),
+        _id("stop_id", translatable("Stop id"), _STOP),
+        _time(translatable("Walking time (min)"), required=True),
+    ), ("conectores",)),
+    "walk_links": TableSpec(translatable("Walk links"), False, None, (
+        _id("from_stop", translatable("From stop"), _FROM),
+        _id("to_stop", translatable("To stop"), _TO),
+        _time(translatable("Walking time (min)"), required=True),
+    ), ("ligacoes_a_pe",)),
+}
+# fmt: on
+
+_PLACE_FIELDS = {
+    "lon": "longitude long lng stop_lon x coord_x x_coord",
+    "lat": "latitude stop_lat y coord_y y_coord",
+    "wkt": "wkt_geom geometry geom the_geom geometria",
+    "from_stop": _FROM,
+    "to_stop": _TO,
+}
+
+
+def name_key(name: object) -> str:
+    """The form in which names are compared: 'Código Parada' and 'codigo_parada' are one name."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", str(name)).casefold())
+
+
+def guess_fields(table: str, field_names: Iterable[str]) -> dict[str, str]:
+    """The field that plays each column of ``table``, for the columns that the names give away."""
+    wanted = {column.name: column.aliases for column in TABLES[table].columns}
+    return _match(wanted, field_names)
+
+
+def guess_place_fields(field_names: Iterable[str]) -> dict[str, str]:
+    """The fields that can stand for geometry: lon and lat, wkt, or a link's two stops."""
+    wanted = {name: tuple(aliases.split()) for name, aliases in _PLACE_FIELDS.items()}
+    return _match(wanted, field_names)
+
+
+def guess_table(name: str) -> str | None:
+    """The table that a file or layer of this name plays in a model, if any."""
+    for table, spec in TABLES.items():
+        if name_key(name) in map(name_key, (table, *spec.aliases)):
+            return table
+    return None
+
+
+def _match(wanted: dict[str, tuple[str, ...]], field_names: Iterable[str]) -> dict[str, str]:
+    free: dict[str, str] = {}
+    for field in field_names:
+        free.setdefault(name_key(field), field)
+    found: dict[str, str] = {}
+    # Own names first, so that no alias takes the field of another column.
+    choices = [(column, column) for column in wanted]
+    choices += [(column, alias) for column, aliases in wanted.items() for alias in aliases]
+    for column, name in choices:
+        for key in (name_key(name), name_key(name[:_SHAPEFILE_NAME_LENGTH])):
+            if column not in found and key in free:
+                found[column] = free.pop(key)
+    return {column: found[column] for column in wanted if column in found}

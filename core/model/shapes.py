@@ -1,0 +1,135 @@
+"""Any WKB, as flat coordinates: Z and M are dropped and curves become short straight pieces."""
+
+from __future__ import annotations
+
+import math
+import struct
+from typing import NamedTuple
+
+import numpy as np
+
+POINTS, LINES, POLYGONS = 0, 1, 2
+
+_POINT, _LINE, _POLYGON, _ARCS, _COMPOUND_CURVE, _CURVE_POLYGON = 1, 2, 3, 8, 9, 10
+_COLLECTIONS = (4, 5, 6, 7, 11, 12)
+_HAS_Z, _HAS_M, _HAS_SRID = 0x80000000, 0x40000000, 0x20000000
+_ARC_STEP = math.radians(4)
+_DEEPEST = 8
+
+
+class Shape(NamedTuple):
+    """Points, lines or polygons. A part is a list of (n, 2) arrays: one, or a polygon's rings."""
+
+    dimension: int
+    parts: list[list[np.ndarray]]
+
+    def paths(self) -> list[np.ndarray]:
+        return [path for part in self.parts for path in part]
+
+    def to_wkb(self) -> bytes:
+        parts = [self._part_wkb(part) for part in self.parts]
+        if len(parts) == 1:
+            return parts[0]
+        return struct.pack("<BII", 1, self.dimension + 4, len(parts)) + b"".join(parts)
+
+    def _part_wkb(self, part: list[np.ndarray]) -> bytes:
+        head = struct.pack("<BI", 1, self.dimension + 1)
+        if self.dimension == POINTS:
+            return head + part[0].tobytes()
+        if self.dimension == POLYGONS:
+            head += struct.pack("<I", len(part))
+        return head + b"".join(struct.pack("<I", len(path)) + path.tobytes() for path in part)
+
+
+def read_shape(wkb: bytes) -> Shape | None:
+    """The shape in ISO or extended WKB, None if it is empty. Raises ValueError if it is damaged."""
+    try:
+        shape = _Reader(wkb).geometry(0)
+    except (struct.error, IndexError) as error:
+        raise ValueError("truncated WKB") from error
+    return shape if shape.parts else None
+
+
+class _Reader:
+    def __init__(self, wkb: bytes) -> None:
+        self._wkb = wkb
+        self._offset = 0
+        self._order = "<"
+
+    def geometry(self, depth: int) -> Shape:
+        kind, width = self._header()
+        if kind == _POINT:
+            point = self._coordinates(1, width)
+            return Shape(POINTS, [] if math.isnan(point[0, 0]) else [[point]])
+        count = self._integer()
+        if kind in (_LINE, _ARCS):
+            path = self._coordinates(count, width)
+            path = _straighten(path) if kind == _ARCS and count > 2 else path
+            return Shape(LINES, [[path]] if count > 1 else [])
+        if kind == _POLYGON:
+            return _polygon([self._coordinates(self._integer(), width) for _ in range(count)])
+        if depth > _DEEPEST or kind not in (*_COLLECTIONS, _COMPOUND_CURVE, _CURVE_POLYGON):
+            raise ValueError("unknown WKB type")
+        return _combine(kind, [self.geometry(depth + 1) for _ in range(count)])
+
+    def _header(self) -> tuple[int, int]:
+        """The type, and how many numbers make a vertex."""
+        self._order = "<" if self._wkb[self._offset] else ">"
+        self._offset += 1
+        code = self._integer()
+        if code & _HAS_SRID:
+            self._integer()
+        iso_extras, kind = divmod(code & 0xFFFF, 1000)
+        return kind, 2 + (0, 1, 1, 2)[iso_extras] + bool(code & _HAS_Z) + bool(code & _HAS_M)
+
+    def _integer(self) -> int:
+        self._offset += 4
+        return struct.unpack_from(self._order + "I", self._wkb, self._offset - 4)[0]
+
+    def _coordinates(self, count: int, width: int) -> np.ndarray:
+        numbers = np.frombuffer(self._wkb, self._order + "f8", count * width, self._offset)
+        self._offset += numbers.nbytes
+        return numbers.reshape(count, width)[:, :2].astype("<f8")
+
+
+def _polygon(rings: list[np.ndarray]) -> Shape:
+    if not rings or len(rings[0]) < 4:
+        return Shape(POLYGONS, [])
+    return Shape(POLYGONS, [[ring for ring in rings if len(ring) >= 4]])
+
+
+def _combine(kind: int, members: list[Shape]) -> Shape:
+    paths = [path for member in members for path in member.paths()]
+    if kind == _CURVE_POLYGON:
+        return _polygon(paths)
+    if kind == _COMPOUND_CURVE and paths:
+        return Shape(LINES, [[np.concatenate([paths[0], *(path[1:] for path in paths[1:])])]])
+    # Clipping a layer leaves stray points and lines beside the real shape.
+    dimension = max((member.dimension for member in members if member.parts), default=POINTS)
+    kept = [member for member in members if member.dimension == dimension]
+    return Shape(dimension, [part for member in kept for part in member.parts])
+
+
+def _straighten(path: np.ndarray) -> np.ndarray:
+    """A circular string: each arc starts where the last ended and passes through one vertex."""
+    points = [complex(x, y) for x, y in path]
+    straight = points[:1]
+    with np.errstate(all="ignore"):
+        for start, middle, end in zip(points[::2], points[1::2], points[2::2]):
+            straight += [*_inside_arc(start, middle, end), end]
+    return np.array([(point.real, point.imag) for point in straight], dtype="<f8")
+
+
+def _inside_arc(start: complex, middle: complex, end: complex) -> list[complex]:
+    if start == end:
+        centre, sweep = (start + middle) / 2, 2 * math.pi
+    else:
+        ratio = (middle - start) / (end - start)
+        if not (abs(ratio.imag) > 1e-9 and abs(ratio.real) + abs(ratio.imag) < 1e9):
+            return [middle]
+        centre = start + (end - start) * (ratio - abs(ratio) ** 2) / (2j * ratio.imag)
+        sweep = float(np.angle(end - centre) - np.angle(start - centre)) % (2 * math.pi)
+        if ratio.imag > 0:  # The middle lies left of the chord, so the arc runs clockwise.
+            sweep -= 2 * math.pi
+    angles = np.linspace(0, sweep, math.ceil(abs(sweep) / _ARC_STEP) + 1)[1:-1]
+    return list(centre + (start - centre) * np.exp(1j * angles))
