@@ -10,13 +10,14 @@ from typing import Any
 
 from ..errors import InputError, Problem
 from ..i18n import tr
+from ..model.limits import check_bytes
 from ..model.scenario import Scenario
 from .atomic import replacing
-from .csv_text import decode_text
+from .encodings import decode_text
 from .versions import check_format_version
 
 FORMAT_VERSION = 1
-MOST_MEGABYTES = 20
+MAX_BYTES = 20_000_000
 
 
 def read_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -25,15 +26,24 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     try:
         scenario = scenario_from_json(_load(path))
     except InputError as error:
-        raise InputError(replace(found, table=path.name) for found in error.problems) from None
+        raise InputError(replace(found, table=str(path)) for found in error.problems) from None
     return scenario if scenario.name else replace(scenario, name=path.stem)
 
 
 def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write a JSON file that ``read_scenario`` reads back, whole or not at all."""
+    check_scenario_path(path)
     text = json.dumps(scenario_to_json(scenario), ensure_ascii=False, indent=2)
-    with replacing(Path(path)) as temporary:
-        temporary.write_bytes(f"{text}\n".encode())
+    with replacing(path) as draft:
+        draft.write_bytes(f"{text}\n".encode())
+
+
+def check_scenario_path(path: str | os.PathLike[str]) -> None:
+    """Refuse to write over a folder, or over a file that cannot be a scenario, such as a model."""
+    target = Path(path)
+    if target.is_dir() or (target.exists() and target.suffix.lower() != ".json"):
+        cause = tr("it exists and is not a scenario file; choose a name that ends in .json")
+        raise InputError(Problem(cause, str(target)))
 
 
 def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
@@ -45,7 +55,7 @@ def scenario_from_json(data: object) -> Scenario:
     if isinstance(data, dict):
         data = dict(data)
         version = data.pop("format_version", FORMAT_VERSION)
-        check_format_version(version, FORMAT_VERSION, tr("The scenario"))
+        check_format_version(version, FORMAT_VERSION, "scenario")
     return Scenario.from_dict(data)
 
 
@@ -64,16 +74,13 @@ def _load(path: Path) -> object:
 
 
 def _read_bytes(path: Path) -> bytes:
-    most = MOST_MEGABYTES * 2**20
+    if not path.is_file():
+        raise InputError(tr("there is no such file"))
     try:
-        with path.open("rb") as file:
-            data = file.read(most + 1)
+        check_bytes(path.stat().st_size, str(path), MAX_BYTES)
+        return path.read_bytes()
     except OSError as error:
-        cause = tr("cannot read {path}: {reason}", path=path, reason=error.strerror)
-        raise InputError(cause) from None
-    if len(data) > most:
-        raise InputError(tr("a scenario file can have at most {size} MB", size=MOST_MEGABYTES))
-    return data
+        raise InputError(tr("it could not be read ({reason})", reason=error.strerror)) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

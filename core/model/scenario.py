@@ -48,6 +48,15 @@ class Scenario:
         object.__setattr__(self, "new_lines", parse_lines(self.new_lines, problems, new=True))
         raise_on_errors(problems)
 
+    @property
+    def changes(self) -> dict[str, Change]:
+        """The changed lines and the new ones together."""
+        return {**self.lines, **self.new_lines}
+
+    @property
+    def switched_off(self) -> set[str]:
+        return {key for key, change in self.changes.items() if not change.get("active", True)}
+
     @classmethod
     def from_dict(cls, data: object) -> Scenario:
         """The scenario that ``to_dict`` or a scenario file describes."""
@@ -80,14 +89,26 @@ def apply_scenario(
 ) -> Model:
     """A copy of ``model`` with the scenario's changes, without the lines it switches off."""
     raise_on_errors(_reference_problems(model, scenario))
-    changes = {**scenario.lines, **scenario.new_lines}
-    lines = _with_values(_with_new_rows(model.lines, list(scenario.new_lines)), changes)
-    changed = replace(model, lines=lines)
-    off = {line_id for line_id, change in changes.items() if not change.get("active", True)}
-    return _without_lines(changed, off)
+    changed = replace(model, lines=scenario_lines(model.lines, scenario))
+    return _without_lines(changed, scenario.switched_off)
 
 
-def line_values(change: Change) -> dict[str, Any]:
+def scenario_lines(lines: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """The lines table with the scenario's values and new lines. Lines switched off are still in."""
+    lines = _with_new_rows(lines, list(scenario.new_lines))
+    changes, columns = scenario.changes, {}
+    for row, line_id in enumerate(lines["line_id"]):
+        for name, value in _cells(changes.get(line_id, {})).items():
+            if name not in columns:
+                columns[name] = lines[name].to_numpy(copy=True)
+            columns[name][row] = value
+    lines = lines.assign(**columns)
+    # A smaller vehicle cannot keep more seats than it has places.
+    shrunk = lines["line_id"].isin(list(changes)) & (lines["seats"] > lines["vehicle_capacity"])
+    return lines.assign(seats=lines["seats"].mask(shrunk, lines["vehicle_capacity"]))
+
+
+def _cells(change: Change) -> dict[str, Any]:
     """The cells of the lines table that a change sets."""
     values = {key: value for key, value in change.items() if key not in ("active", "stops")}
     if "frequency_per_hour" in values:
@@ -134,16 +155,6 @@ def _with_new_rows(lines: pd.DataFrame, line_ids: list[str]) -> pd.DataFrame:
     }
     columns["line_id"] = [*lines["line_id"], *line_ids]
     return pd.DataFrame(columns, index=[*lines.index, *range(first, first + len(line_ids))])
-
-
-def _with_values(lines: pd.DataFrame, changes: Mapping[str, Change]) -> pd.DataFrame:
-    columns: dict[str, np.ndarray] = {}
-    for row, line_id in enumerate(lines["line_id"]):
-        for name, value in line_values(changes.get(line_id, {})).items():
-            if name not in columns:
-                columns[name] = lines[name].to_numpy(copy=True)
-            columns[name][row] = value
-    return lines.assign(**columns)
 
 
 def _without_lines(model: Model, off: set[str]) -> Model:

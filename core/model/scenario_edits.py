@@ -1,0 +1,62 @@
+"""Editing a scenario. Each edit gives a new one, so undoing is going back to the old one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import count
+
+import pandas as pd
+
+from .scenario import Scenario
+from .scenario_keys import SERVICE_KEYS, Change
+
+
+def edit_lines(scenario: Scenario, edits: Mapping[str, Change], base: pd.DataFrame) -> Scenario:
+    """The scenario with ``edits`` on top of its own changes.
+
+    A value of None, or the one that the line has in the ``base`` lines table, takes the change
+    back, so that the scenario holds changes only.
+    """
+    lines, new_lines = dict(scenario.lines), dict(scenario.new_lines)
+    edited = base[base["line_id"].isin(list(edits))]
+    base_rows = {row["line_id"]: row for row in edited.to_dict("records")}
+    for line_id, edit in edits.items():
+        changes = new_lines if line_id in new_lines else lines
+        change = dict(changes.get(line_id, {}))
+        if any(key in edit for key in SERVICE_KEYS):
+            change = {key: value for key, value in change.items() if key not in SERVICE_KEYS}
+        row = {"active": True, **base_rows.get(line_id, {})}
+        if "headway_min" in row:
+            row["frequency_per_hour"] = 60 / row["headway_min"]
+        changes[line_id] = {
+            key: value
+            for key, value in {**change, **edit}.items()
+            if value is not None and not (key in edit and _same(value, row.get(key)))
+        }
+    return replace(scenario, lines=lines, new_lines=new_lines)
+
+
+def revert_lines(scenario: Scenario, line_ids: Iterable[str]) -> Scenario:
+    """The scenario without its changes to these lines. New ones among them are dropped."""
+    dropped = set(line_ids)
+    return replace(
+        scenario,
+        lines={key: change for key, change in scenario.lines.items() if key not in dropped},
+        new_lines={key: change for key, change in scenario.new_lines.items() if key not in dropped},
+    )
+
+
+def unused_name(wanted: str, taken: Iterable[str]) -> str:
+    """``wanted``, with a number after it if it is taken."""
+    used = set(taken)
+    if wanted not in used:
+        return wanted
+    return next(name for number in count(2) if (name := f"{wanted} {number}") not in used)
+
+
+def _same(value: object, other: object) -> bool:
+    if isinstance(value, (int, float)) and isinstance(other, (int, float)):
+        return math.isclose(value, other, rel_tol=1e-9)
+    return value == other
