@@ -73,11 +73,12 @@ class TransitAssignmentPlugin:
             show_warning(message, until_closed=True)
             return
         if self.dock is None:
-            from .ui.dock import Dock
+            from .ui.dock import WIDTH, Dock
 
             self.dock = Dock(self.iface)
             self.dock.openedStateChanged.connect(self.action.setChecked)
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+            self.iface.mainWindow().resizeDocks([self.dock], [WIDTH], Qt.Orientation.Horizontal)
         self.dock.setUserVisible(visible)
         self.action.setChecked(visible)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from qgis.core import (
@@ -17,37 +17,45 @@ _GROUP_KEY = "transit_assignment/group"
 _LAYER_KEY = "transit_assignment/layer"
 
 
-def open_layer(geopackage: Path, name: str, title: str) -> QgsVectorLayer:
-    """A layer of one of our GeoPackages, in the style stored with it."""
-    layer = QgsVectorLayer(f"{geopackage}|layername={name}", title, "ogr")
-    layer.setCustomProperty(_LAYER_KEY, name)
-    layer.setReadOnly(True)
-    return layer
-
-
-def show_layers(
-    group_name: str, geopackage: Path, titles: Mapping[str, str], *, hidden: Iterable[str] = ()
-) -> list[QgsVectorLayer]:
-    """Put the layers that exist, top first, in a group that replaces ours of the same name."""
-    opened = {name: open_layer(geopackage, name, title) for name, title in titles.items()}
-    layers = [layer for layer in opened.values() if layer.isValid()]
-    remove_group(group_name)
-    add_group(group_name, group_name, layers, hidden=[opened.get(name) for name in hidden])
+def open_layers(geopackage: Path, titles: Mapping[str, str]) -> dict[str, QgsVectorLayer]:
+    """Those of these layers that one of our GeoPackages has, in the styles stored with them."""
+    layers = {}
+    for name, title in titles.items():
+        layer = QgsVectorLayer(f"{geopackage}|layername={name}", title, "ogr")
+        if layer.isValid():
+            layer.setReadOnly(True)
+            layers[name] = layer
     return layers
 
 
+def show_layers(
+    group_name: str, geopackage: Path, titles: Mapping[str, str], *, hidden: Collection[str] = ()
+) -> list[QgsVectorLayer]:
+    """Put the layers, top first, in a group that replaces ours of the same name."""
+    layers = open_layers(geopackage, titles)
+    remove_group(group_name)
+    add_group(group_name, group_name, layers, hidden=hidden)
+    return list(layers.values())
+
+
 def add_group(
-    key: str, title: str, layers: Iterable[QgsVectorLayer], *, hidden: Iterable[object] = ()
-) -> QgsLayerTreeGroup:
+    key: str,
+    title: str,
+    layers: Mapping[str, QgsVectorLayer],
+    *,
+    hidden: Collection[str] = (),
+    collapsed: bool = False,
+) -> None:
     """Add a group at the top. ``key`` finds it again, even if the user renames it."""
-    project, hidden = QgsProject.instance(), list(hidden)
+    project = QgsProject.instance()
     group = project.layerTreeRoot().insertGroup(0, title)
     group.setCustomProperty(_GROUP_KEY, key)
-    for layer in project.addMapLayers(list(layers), addToLegend=False):
+    project.addMapLayers(list(layers.values()), addToLegend=False)
+    for name, layer in layers.items():
+        layer.setCustomProperty(_LAYER_KEY, name)
         node = group.addLayer(layer)
-        node.setItemVisibilityChecked(layer not in hidden)
-        node.setExpanded(layer not in hidden)
-    return group
+        node.setItemVisibilityChecked(name not in hidden)
+        node.setExpanded(name not in hidden and not collapsed)
 
 
 def find_group(key: str) -> QgsLayerTreeGroup | None:
@@ -69,6 +77,12 @@ def set_group_visible(key: str, visible: bool) -> None:
         group.setExpanded(visible)
 
 
+def untick(layer: QgsMapLayer) -> None:
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+    if node is not None:
+        node.setItemVisibilityChecked(False)
+
+
 def remove_group(key: str) -> None:
     """Remove a group and its layers, which also closes their files."""
     group = find_group(key)
@@ -81,3 +95,9 @@ def layer_file(layer: QgsMapLayer) -> Path | None:
     """The file that a layer reads, if it reads one."""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     return Path(parts["path"]) if parts.get("path") else None
+
+
+def open_files() -> set[Path]:
+    """The files that the project's layers read."""
+    files = map(layer_file, QgsProject.instance().mapLayers().values())
+    return {file.resolve() for file in files if file}

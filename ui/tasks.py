@@ -47,6 +47,10 @@ class Task(QgsTask):
     def is_running(self) -> bool:
         return self in _running
 
+    @property
+    def was_cancelled(self) -> bool:
+        return self._stop.is_set()
+
     def cancel(self) -> None:
         """Stop the work. Neither ``on_done`` nor ``on_error`` will be called."""
         self._stop.set()
@@ -70,7 +74,7 @@ class Task(QgsTask):
         (_work, on_done, on_error), value, error = self._callbacks, self._value, self._error
         self._callbacks = self._value = self._error = None
         self.ended.emit()
-        if self._stop.is_set():
+        if self.was_cancelled:
             return
         if error is None:
             on_done(value)

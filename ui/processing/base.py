@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFile,
 )
@@ -22,7 +24,7 @@ from ...core.i18n import tr
 from ...core.model.settings import SETTINGS
 from ...core.progress import Progress
 from ..icons import plugin_icon
-from ..layers import show_layers
+from ..layers import open_files, show_layers
 from ..messages import describe
 from ..qt_compat import ADVANCED_PARAMETER, FileBehavior
 from ..requirements import missing_libraries_message
@@ -43,7 +45,7 @@ class Algorithm(QgsProcessingAlgorithm):
     help = ""
 
     feedback: QgsProcessingFeedback
-    _layers_to_show: tuple[str, Path, Mapping[str, str]] | None = None
+    _show_layers: Callable[[], object] | None = None
 
     def define(self) -> None:
         """Add the parameters and outputs."""
@@ -76,6 +78,14 @@ class Algorithm(QgsProcessingAlgorithm):
         for key in keys:
             self.add(setting_parameter(SETTINGS[key]), advanced=not SETTINGS[key].basic)
 
+    def add_load_layers(self) -> None:
+        """Ticked in the dialog, but off in scripts, which seldom want a group for every call."""
+        parameter = QgsProcessingParameterBoolean(
+            "LOAD_LAYERS", tr("Add the map to the project"), False
+        )
+        parameter.setGuiDefaultValueOverride(True)
+        self.add(parameter)
+
     def path(self, parameters: Parameters, name: str, context: QgsProcessingContext) -> Path | None:
         """The file or folder given as ``name``, if any."""
         text = self.parameterAsFile(parameters, name, context)
@@ -90,13 +100,30 @@ class Algorithm(QgsProcessingAlgorithm):
         values = {key: setting_value(self, SETTINGS[key], parameters, context) for key in offered}
         return {key: value for key, value in values.items() if value is not None}
 
+    def refuse_if_open(self, path: Path) -> None:
+        """A file that the project reads is never rewritten: Windows locks it."""
+        if path.resolve() in self._open_files:
+            raise InputError(
+                tr(
+                    "{path} is open in this project. Remove its layers, or choose another name.",
+                    path=path,
+                )
+            )
+
     def warn(self, problems: Iterable[Problem | str]) -> None:
         for problem in problems:
             self.feedback.pushWarning(str(problem))
 
-    def show_layers(self, group: str, geopackage: Path, titles: Mapping[str, str]) -> None:
-        """Have these layers, top first, added to the project at the end."""
-        self._layers_to_show = (group, geopackage, titles)
+    def show_layers(
+        self,
+        group: str,
+        geopackage: Path,
+        titles: Mapping[str, str],
+        *,
+        hidden: Collection[str] = (),
+    ) -> None:
+        """Have these layers, top first, added to the project at the end, if the user wants that."""
+        self._show_layers = partial(show_layers, group, geopackage, titles, hidden=hidden)
 
     def name(self) -> str:
         return self.key
@@ -116,6 +143,17 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: object = None) -> None:
         self.define()
 
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        self._wants_layers = qgis.utils.iface is not None and (
+            self.parameterDefinition("LOAD_LAYERS") is None
+            or self.parameterAsBoolean(parameters, "LOAD_LAYERS", context)
+        )
+        # The files that the project has open, to be known in the thread that cannot ask.
+        self._open_files = open_files()
+        return True
+
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
@@ -132,8 +170,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        if self._layers_to_show and context.project() and qgis.utils.iface:
-            show_layers(*self._layers_to_show)
+        if self._show_layers and self._wants_layers:
+            self._show_layers()
         return {}
 
 

@@ -1,0 +1,117 @@
+"""The dock, which reads from top to bottom: inputs, settings, run, results."""
+
+from __future__ import annotations
+
+from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QWidget
+
+from ..core.i18n import tr
+from .inputs.model_bar import ModelBar
+from .inputs.panel import InputsPanel
+from .messages import TITLE
+from .problem_list import ProblemList
+from .results.panel import ResultsPanel
+from .run_bar import RunBar
+from .settings.panel import SettingsPanel
+from .widgets import FittedScrollArea, column, plain_label, row, scrolling
+from .workspace import Workspace
+
+WIDTH = 400
+_ROOM_FOR_RESULTS = 420
+
+
+class Dock(QgsDockWidget):
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__(TITLE, iface.mainWindow())
+        self.setObjectName("TransitAssignmentDock")
+        self.workspace = workspace = Workspace(iface, self)
+        self.model_bar = ModelBar(workspace)
+        self.inputs = InputsPanel(workspace)
+        self.settings = SettingsPanel(workspace)
+        self.run_bar = RunBar(workspace)
+        self.results = ResultsPanel(workspace)
+        self.problems = ProblemList(workspace)
+        self.hint = plain_label()
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.hint.setEnabled(False)
+        self._lay_out()
+        workspace.inputs.chosen.connect(self._refresh_hint)
+        workspace.current_changed.connect(self._follow_current)
+        workspace.project_loaded.connect(self._start_over)
+        workspace.model_opened.connect(self._show_inputs)
+        workspace.runner.ended.connect(self._show_outcome)
+        workspace.load_project()
+
+    def close_down(self) -> None:
+        self.results.close_down()
+        self.workspace.close_down()
+
+    def _lay_out(self) -> None:
+        self._back_button = QPushButton(tr("Back to the results"))
+        self._back_button.clicked.connect(self._show_results)
+        self._problem_page = QWidget()
+        column(scrolling(self.problems), row(None, self._back_button), parent=self._problem_page)
+        self._pages = QStackedWidget()
+        self._pages.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        for page in (self.hint, self._problem_page, self.results):
+            self._pages.addWidget(page)
+        choices, body = QWidget(), QWidget()
+        column(self.inputs, self.settings, parent=choices)
+        layout = column(
+            self.model_bar, FittedScrollArea(choices), self.run_bar, self._pages, parent=body
+        )
+        layout.setStretchFactor(self._pages, 1)
+        layout.setContentsMargins(4, 4, 4, 4)
+        self.setWidget(body)
+
+    def _start_over(self) -> None:
+        self._show_results()
+        if self.workspace.current is None:
+            self._show_inputs()
+        else:
+            self._make_room()
+
+    def _show_inputs(self) -> None:
+        self._show_results()
+        self.inputs.setCollapsed(False)
+        self.settings.setCollapsed(False)
+
+    def _show_outcome(self, outcome: str) -> None:
+        problems = self.workspace.problems
+        self.problems.show_problems(problems)
+        if problems:
+            self._turn_to(self._problem_page)
+        else:
+            self._show_results()
+        if problems or outcome == "run":
+            self._make_room()
+
+    def _show_results(self) -> None:
+        self._turn_to(self.hint if self.workspace.current is None else self.results)
+
+    def _follow_current(self) -> None:
+        self._back_button.setVisible(self.workspace.current is not None)
+        if self._pages.currentWidget() is not self._problem_page:
+            self._show_results()
+
+    def _turn_to(self, page: QWidget) -> None:
+        self._pages.setCurrentWidget(page)
+        self._pages.setMinimumHeight(40 if page is self.hint else 130)
+
+    def _make_room(self) -> None:
+        """Fold what is above, as far as a small screen needs."""
+        room = self._pages.height() if self.isVisible() else 0
+        for box in (self.settings, self.inputs):
+            if room < _ROOM_FOR_RESULTS and not box.isCollapsed():
+                room += box.height() if self.isVisible() else 0
+                box.setCollapsed(True)
+
+    def _refresh_hint(self) -> None:
+        self.hint.setText(
+            tr("The results will appear here.")
+            if self.workspace.inputs.layers()
+            else tr(
+                "Open a model, import one or pick your layers. To look around first, open the example."
+            )
+        )

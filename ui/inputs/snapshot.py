@@ -1,0 +1,157 @@
+"""A layer as it is now, in a form that another thread can read."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QUrl, QUrlQuery, QVariant
+
+from ...core.errors import InputError, Problem
+from ...core.i18n import tr
+from ...core.io.tables import read_table
+from ...core.model.raw import RawTable
+from ...core.model.schema import guess_fields
+from ...core.progress import Progress
+from ..layers import layer_file
+
+# Our own readers are faster on these, and cope with title rows, encodings and decimal commas.
+_READ_FROM_FILE = (".gpkg", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".pbf")
+_ROWS_BETWEEN_CHECKS = 2000
+
+
+class LayerSnapshot:
+    """Make it on the interface thread, then ``read`` it anywhere, even if the layer is gone."""
+
+    def __init__(self, table: str, layer: QgsVectorLayer, fields: Mapping[str, str]) -> None:
+        self._table, self._fields, self._title = table, dict(fields), layer.name()
+        self._is_valid = layer.isValid()
+        self._names = layer.fields().names()
+        self._is_spatial = layer.isSpatial()
+        self._crs = layer.crs().toWkt() if layer.isSpatial() and layer.crs().isValid() else None
+        self._file = _plain_file(layer)
+        self._features = None if self._file else QgsVectorLayerFeatureSource(layer)
+        self._text_uri = _untyped_uri(layer) if layer.providerType() == "delimitedtext" else ""
+        self.stamp = layer_stamp(layer, fields)
+
+    def read(self, progress: Progress) -> RawTable:
+        if not self._is_valid:
+            cause = tr("the data of layer '{layer}' cannot be found", layer=self._title)
+            raise InputError(Problem(cause, self._table))
+        if self._file:
+            raw = read_table(*self._file)
+            raw = replace(raw, name=self._table, crs=self._crs or raw.crs)
+        else:
+            raw = RawTable(self._table, self._read_features(progress), self._crs)
+        if not self._fields:
+            return raw
+        fields = {**guess_fields(self._table, list(raw.frame.columns)), **self._fields}
+        return replace(raw, fields={column: name for column, name in fields.items() if name})
+
+    def _read_features(self, progress: Progress) -> pd.DataFrame:
+        frame = _frame(self._features, self._names, self._is_spatial, progress)
+        if self._text_uri:  # QGIS takes 007 for the number 7, so go back to the file's text.
+            options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+            options.skipCrsValidation = True
+            text = QgsVectorLayer(self._text_uri, "", "delimitedtext", options)
+            names = text.fields().names()
+            as_written = _frame(text, names, False, progress).reindex(frame.index)
+            frame = frame.assign(**{name: as_written[name] for name in names if name != "geometry"})
+        return frame
+
+
+def layer_stamp(layer: QgsVectorLayer, fields: Mapping[str, str]) -> Hashable | None:
+    """Equal stamps mean equal data. None where that cannot be told, as in a database."""
+    path = layer_file(layer)
+    if path is None or layer.isModified() or _has_computed_fields(layer) or not layer.isValid():
+        return None
+    try:
+        # A shapefile keeps its attributes, and a GeoPackage its latest edits, in another file.
+        files = [path, path.with_suffix(".dbf"), path.with_name(f"{path.name}-wal")]
+        stats = [path.stat(), *(file.stat() for file in files[1:] if file.exists())]
+    except OSError:
+        return None
+    if not path.is_file():
+        return None
+    return (
+        layer.source(),
+        layer.subsetString(),
+        layer.crs().toWkt(),
+        layer.dataProvider().encoding(),
+        tuple(sorted(fields.items())),
+        tuple((stat.st_mtime_ns, stat.st_size) for stat in stats if stat.st_size),
+    )
+
+
+def feature_id(layer: QgsVectorLayer, row: int) -> int:
+    """The feature that a problem's row names. A CSV's rows count the header, its features do not."""
+    file = _plain_file(layer)
+    return row - 1 if file and file[0].suffix.lower() in (".csv", ".tsv") else row
+
+
+def _plain_file(layer: QgsVectorLayer) -> tuple[Path, str | None] | None:
+    """The file and the table in it, if the layer shows just what they hold."""
+    if layer.providerType() != "ogr" or layer.isModified() or _has_computed_fields(layer):
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    path = Path(parts["path"])
+    is_part = layer.subsetString() or parts.get("layerId") or parts.get("vsiPrefix")
+    if is_part or path.suffix.lower() not in _READ_FROM_FILE or not path.is_file():
+        return None
+    return path, parts.get("layerName") or None
+
+
+def _has_computed_fields(layer: QgsVectorLayer) -> bool:
+    provider = layer.dataProvider()
+    return provider is not None and layer.fields().count() != provider.fields().count()
+
+
+def _untyped_uri(layer: QgsVectorLayer) -> str:
+    url = QUrl.fromEncoded(layer.source().encode("utf-8"))
+    query = QUrlQuery(url)
+    for key in ("detectTypes", "field", "subset", "watchFile", "spatialIndex"):
+        query.removeAllQueryItems(key)
+    query.addQueryItem("detectTypes", "no")
+    url.setQuery(query)
+    return bytes(url.toEncoded()).decode("ascii")
+
+
+def _frame(source: Any, names: list[str], with_geometry: bool, progress: Progress) -> pd.DataFrame:
+    ids, rows, shapes = [], [], []
+    for number, feature in enumerate(source.getFeatures(QgsFeatureRequest())):
+        if not number % _ROWS_BETWEEN_CHECKS:
+            progress.check()
+        ids.append(feature.id())
+        rows.append([_value(value) for value in feature.attributes()])
+        if with_geometry:
+            shapes.append(_wkb(feature.geometry()))
+    frame = pd.DataFrame(rows, index=ids, columns=names, dtype=object)
+    return frame.assign(geometry=shapes) if with_geometry else frame
+
+
+def _value(value: Any) -> Any:
+    if value is None or isinstance(value, (str, int, float)):
+        return value
+    if isinstance(value, QVariant):  # NULL, under Qt 5.
+        return None
+    return value.toString() if hasattr(value, "toString") else str(value)
+
+
+def _wkb(geometry: Any) -> bytes | None:
+    if geometry.isEmpty():
+        return None
+    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
+        geometry.convertToStraightSegment()
+    geometry.get().dropZValue()
+    geometry.get().dropMValue()
+    return bytes(geometry.asWkb())

@@ -1,0 +1,57 @@
+"""The inputs that assigning and checking a model have in common."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingParameterString
+
+from ...core.errors import InputError
+from ...core.i18n import tr
+from ...core.progress import Progress
+from .base import Algorithm, Parameters
+
+if TYPE_CHECKING:
+    from ...core.model.model import Model
+
+
+class ModelRunAlgorithm(Algorithm):
+    def add_inputs(self) -> None:
+        self.add_model()
+        self.add_file("DEMAND", tr("Demand, in place of the model's"), optional=True)
+        matrix = tr("Matrix or sheet of the demand file")
+        self.add(QgsProcessingParameterString("MATRIX", matrix, optional=True), advanced=True)
+        self.add_file("SCENARIO", tr("Scenario"), "JSON (*.json)", optional=True)
+        self.add_settings()
+        classes = QgsProcessingParameterString(
+            "CLASSES", tr("Settings by demand class"), multiLine=True, optional=True
+        )
+        classes.setHelp(tr("One on each line, as in students.walk_weight=1.5"))
+        self.add(classes, advanced=True)
+
+    def read_inputs(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> tuple[Model, dict[str, Any], Path | None]:
+        """The model, the settings that were given, and the scenario's file."""
+        from ...core.io.model_files import read_model
+
+        settings = self.settings(parameters, context)
+        settings.update(_class_settings(self.parameterAsString(parameters, "CLASSES", context)))
+        model = read_model(
+            self.model_path(parameters, context),
+            demand=self.path(parameters, "DEMAND", context),
+            matrix=self.parameterAsString(parameters, "MATRIX", context) or None,
+            progress=progress,
+        )
+        return model, settings, self.path(parameters, "SCENARIO", context)
+
+
+def _class_settings(text: str) -> dict[str, str]:
+    settings = {}
+    for line in filter(str.strip, text.splitlines()):
+        key, equals, value = line.partition("=")
+        if not equals or "." not in key:
+            raise InputError(tr("'{text}' is not of the form CLASS.KEY=VALUE", text=line))
+        settings[f"classes.{key.strip()}"] = value.strip()
+    return settings

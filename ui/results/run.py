@@ -1,0 +1,56 @@
+"""One run of the project."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+
+from ...core.analysis.result import Result
+from ...core.i18n import tr
+from ...core.io.result_files import MAP_FILE
+from ...core.io.result_map import result_layers
+from ..layers import add_group, find_group, group_layers, open_layers, set_group_visible
+
+
+@dataclass(eq=False)
+class Run:
+    number: int
+    folder: Path
+    summary: Mapping[str, Any]
+    inputs_digest: str
+    result: Result | None = None
+    """Only the runs used last are kept in memory."""
+    changes: tuple[str, ...] = ()
+    """Which of "inputs", "settings" and "scenario" have changed since."""
+
+    @property
+    def name(self) -> str:
+        scenario = self.summary["scenario"]
+        if scenario and scenario["name"]:
+            return tr("Run {number}: {scenario}", number=self.number, scenario=scenario["name"])
+        return tr("Run {number}", number=self.number)
+
+    @property
+    def out_of_date(self) -> bool:
+        return bool(self.changes)
+
+    @property
+    def group_key(self) -> str:
+        return f"run:{self.number}"
+
+    def layer(self, name: str) -> QgsVectorLayer | None:
+        """A layer of results.gpkg, unless the user removed it from the project."""
+        return group_layers(self.group_key).get(name)
+
+    def set_visible(self, visible: bool) -> None:
+        """Tick or untick its group, which comes back if it was removed."""
+        if visible and find_group(self.group_key) is None:
+            shown = result_layers(self.summary)
+            layers = open_layers(self.folder / MAP_FILE, {own.name: own.title for own in shown})
+            hidden = [own.name for own in shown if not own.visible]
+            add_group(self.group_key, self.name, layers, hidden=hidden)
+        set_group_visible(self.group_key, visible)
