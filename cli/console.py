@@ -47,7 +47,7 @@ class Console:
         self._line(sys.stderr, text)
 
     def report(self, problems: Iterable[Problem]) -> None:
-        """Warnings, then errors, which so end up next to the prompt."""
+        """Warnings first, so that errors end up next to the prompt."""
         for problem in sorted(problems, key=lambda problem: problem.is_error):
             self.complain(_problem_line(problem))
 

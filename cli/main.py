@@ -52,7 +52,8 @@ def build_parser() -> argparse.ArgumentParser:
         prog="transit-assign",
         description=tr("Where passengers will ride: congested equilibrium transit assignment."),
         epilog=tr(
-            "To try it: transit-assign example city.gpkg, then transit-assign run city.gpkg --out results"
+            "To try it: transit-assign example city.gpkg, then "
+            "transit-assign run city.gpkg --out results"
         ),
     )
     parser.add_argument(

@@ -21,7 +21,7 @@ BAD_INPUT = 2
 
 Commands = argparse._SubParsersAction
 Handler = Callable[[argparse.Namespace, Console], Optional[int]]
-"""Does a command's work. It returns the exit code, or None for success, or raises ``InputError``."""
+"""Does a command's work and returns its exit code (None for 0), or raises ``InputError``."""
 
 
 def add_command(

@@ -69,7 +69,8 @@ def stop_sentence(summary: Mapping[str, Any]) -> str:
     }
     if summary["converged"]:
         return tr(
-            "Converged at iteration {iteration}: {measure} {reached}, within the target of {target}.",
+            "Converged at iteration {iteration}: {measure} {reached}, within the target "
+            "of {target}.",
             **values,
         )
     if not summary["settings"]["target_gap"]:
@@ -97,7 +98,8 @@ def outcome_warnings(
         warnings.append(_does_not_fit(summary, segments, stops))
     if summary["unassigned_trips"]:
         cause = tr(
-            "Trips with no path, not assigned: {trips}. unassigned.csv gives the zones and the reason.",
+            "Trips with no path, not assigned: {trips}. unassigned.csv gives the zones and "
+            "the reason.",
             trips=_trips(summary["unassigned_trips"]),
         )
         warnings.append(Problem(cause, severity="warning"))

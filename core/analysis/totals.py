@@ -214,6 +214,6 @@ def _sum_by(group: np.ndarray, values: np.ndarray, groups: int) -> np.ndarray:
 
 
 def _largest_of_each(group: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The position of each group's largest value, the first on a tie, in the order of the groups."""
+    """The position of each group's largest value, the first on a tie, in group order."""
     order = np.lexsort((-values, group))
     return order[np.unique(group[order], return_index=True)[1]]

@@ -60,6 +60,11 @@ def writing_folder(
             _swap(folder, _replaceable(folder, kind, names), names)
     except OSError as error:
         raise InputError(_not_written(folder, error)) from error
+    except InputError as error:
+        # A writer names the file in the work folder, which would mean nothing to the user.
+        if isinstance(error.__cause__, OSError):
+            raise InputError(_not_written(folder, error.__cause__)) from error
+        raise
     finally:
         if is_new:
             with suppress(OSError):  # It goes only if nothing was put in it.
@@ -88,7 +93,8 @@ def read_folder_summary(folder: str | os.PathLike[str], kind: str) -> dict[str, 
     if summary is None:
         raise InputError(
             tr(
-                "{folder} does not hold the results of a run: its summary.json is missing, damaged or of another kind.",
+                "{folder} does not hold the results of a run: its summary.json is missing, "
+                "damaged or of another kind.",
                 folder=folder,
             )
         )
@@ -192,7 +198,7 @@ def _swap(folder: Path, old: Iterable[str], new: list[str]) -> None:
 
 
 def _undo(folder: Path) -> None:
-    """Reverse an unfinished swap and empty the work folder. It may itself be cut short and redone."""
+    """Reverse an unfinished swap and empty the work folder. Safe to cut short and repeat."""
     work = folder / _WORK
     if (work / _JOURNAL).exists():
         for name in reversed(json.loads((work / _JOURNAL).read_text(encoding="utf-8"))):

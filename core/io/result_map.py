@@ -11,6 +11,7 @@ import pandas as pd
 from ..analysis.result import Result
 from ..i18n import tr
 from . import styles
+from .qml import field
 from .styles import StyleClass
 
 
@@ -20,6 +21,16 @@ class MapLayer(NamedTuple):
     name: str
     title: str
     visible: bool
+
+
+def name_or_id(id_field: str, name_field: str = "name") -> str:
+    """The expression for what a feature is called."""
+    return f"coalesce(nullif({field(name_field)}, ''), {field(id_field)})"
+
+
+CORRIDOR_TITLE = " || ' → ' || ".join(
+    name_or_id(f"{end}_stop", f"{end}_name") for end in ("from", "to")
+)
 
 
 def result_layers(summary: Mapping[str, Any]) -> list[MapLayer]:
@@ -58,16 +69,15 @@ def map_contents(result: Result) -> tuple[dict[str, pd.DataFrame], dict[str, str
 
     def bands(shared: bool, **options: Any) -> str:
         return styles.band_style(
-            "volume", largest, _load_classes(shared), overview=overview, **options
+            "volume", largest, load_classes(shared), overview=overview, **options
         )
 
-    between = 'coalesce(nullif("from_name", \'\'), "from_stop") || \' → \' || coalesce(nullif("to_name", \'\'), "to_stop")'
     drawn = {
         "stops": _stop_style(result.stops, overview),
         "segments": bands(False, stacked=("band_offset", "band_rank"), title='"line_id"'),
-        "uncongested": bands(True, title=between),
+        "uncongested": bands(True, title=CORRIDOR_TITLE),
         "road_links": bands(True, title='"road"'),
-        "corridors": bands(True, title=between),
+        "corridors": bands(True, title=CORRIDOR_TITLE),
         "zones": _zone_style(tables["zones"], overview),
     }
     return tables, {name: style for name, style in drawn.items() if name in tables}
@@ -110,7 +120,7 @@ def _uncongested(result: Result) -> pd.DataFrame:
     )
 
 
-def _load_classes(shared: bool) -> list[StyleClass]:
+def load_classes(shared: bool) -> list[StyleClass]:
     """Colours by load factor. A band ``shared`` by several lines may hide one that is overloaded."""
     over, fits = '"over_capacity" > 0', '"over_capacity" = 0 AND "volume" > 0'
     load = '"load_factor"'
