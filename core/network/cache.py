@@ -1,0 +1,37 @@
+"""Keeps what was derived from inputs that have not changed between two runs."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+T = TypeVar("T")
+
+
+def digest(*inputs: Any) -> bytes:
+    """A short key that changes with any value of the arrays, tables and plain values given."""
+    hashed = hashlib.blake2b(digest_size=16)
+    for value in inputs:
+        if isinstance(value, pd.DataFrame):
+            data = digest(*(value[column].to_numpy() for column in value))
+        elif isinstance(value, np.ndarray) and value.dtype == object:
+            data = digest(*value)
+        elif isinstance(value, np.ndarray):
+            data = value.tobytes()
+        else:
+            data = value if isinstance(value, bytes) else repr(value).encode()
+        hashed.update(len(data).to_bytes(8, "little"))
+        hashed.update(data)
+    return hashed.digest()
+
+
+def remembered(cache: dict, name: str, key: bytes, make: Callable[[], T]) -> T:
+    """What ``make`` gave last time if the key is the same. Only the last value is kept."""
+    last = cache.get(name)
+    if last is None or last[0] != key:
+        last = cache[name] = (key, make())
+    return last[1]

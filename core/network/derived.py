@@ -1,0 +1,107 @@
+"""A model with its derived tables written out, to save, edit and reuse."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import raise_on_errors
+from ..geometry import line_wkb, straight_lines_wkb
+from ..model.model import Model
+from ..model.settings import Settings
+from ..progress import SILENT, Progress
+from .itineraries import call_table, numbered
+from .ride_checks import check_rides
+from .rides import Rides, hops_of, make_rides
+from .runs import plan_runs
+from .shapes import shape_coords
+from .walks import WalkMaker
+
+
+def complete_model(model: Model, settings: Settings, progress: Progress = SILENT) -> Model:
+    """The model with ``line_stops``, ``connectors`` and ``walk_links``, each with line geometry.
+
+    It gives the same network as the model it came from. For that, a two-way line that serves
+    other stops on its way back becomes two lines. A model with no zones gets no connectors.
+    """
+    cache: dict = {}
+    rides = make_rides(model, settings, progress.part(0, 0.6), cache)
+    warnings = raise_on_errors(check_rides(model, rides, settings))
+    walks = WalkMaker(model, rides.segments, settings, cache)
+    lines, line_stops = _lines_and_calls(model, rides)
+    connectors = walks.connectors(progress.part(0.6, 0.8))
+    return replace(
+        model,
+        lines=lines,
+        line_stops=line_stops,
+        connectors=_connector_table(model, connectors) if len(model.zones) else model.connectors,
+        walk_links=_walk_link_table(model, walks.walk_links(progress.part(0.8, 1))),
+        warnings=(*model.warnings, *warnings),
+    )
+
+
+def generate_walk_links(
+    model: Model, settings: Settings, progress: Progress = SILENT
+) -> pd.DataFrame:
+    """The transfers alone, as ``complete_model`` would give them, without tracing the lines."""
+    segments = hops_of(plan_runs(model, settings, progress.part(0, 0.2), {}))
+    links = WalkMaker(model, segments, settings, {}).walk_links(progress.part(0.2, 1))
+    return _walk_link_table(model, links)
+
+
+def _connector_table(model: Model, connectors: pd.DataFrame) -> pd.DataFrame:
+    zones, stops = model.zones.iloc[connectors["zone"]], model.stops.iloc[connectors["stop"]]
+    ids = {"zone_id": zones["zone_id"].to_numpy(), "stop_id": stops["stop_id"].to_numpy()}
+    return _link_table(ids, connectors, zones, stops)
+
+
+def _walk_link_table(model: Model, links: pd.DataFrame) -> pd.DataFrame:
+    starts, ends = model.stops.iloc[links["from_stop"]], model.stops.iloc[links["to_stop"]]
+    ids = {"from_stop": starts["stop_id"].to_numpy(), "to_stop": ends["stop_id"].to_numpy()}
+    return _link_table(ids, links, starts, ends)
+
+
+def _link_table(
+    ids: dict[str, np.ndarray], links: pd.DataFrame, starts: pd.DataFrame, ends: pd.DataFrame
+) -> pd.DataFrame:
+    wkb = straight_lines_wkb(*(places[["lon", "lat"]].to_numpy(float) for places in (starts, ends)))
+    table = pd.DataFrame({**ids, "time_min": links["time_min"].to_numpy()})
+    return numbered(table.assign(geometry=pd.Series(wkb, dtype=object)))
+
+
+def _lines_and_calls(model: Model, rides: Rides) -> tuple[pd.DataFrame, pd.DataFrame]:
+    calls = call_table(model, rides)
+    line_ids, time_min = calls["line_id"].to_numpy(copy=True), calls["time_min"].to_numpy(copy=True)
+    seq, is_kept = calls["seq"].to_numpy(copy=True), (calls["direction"] == 0).to_numpy(copy=True)
+    starts = rides.offsets + np.arange(len(rides.offsets))
+    lines, taken = model.lines.to_dict("records"), set(model.lines["line_id"])
+    for number, back in enumerate(rides.runs):
+        if not back.direction:
+            continue
+        out = rides.runs[number - 1].calls
+        out_rows, back_rows = slice(*starts[number - 1 : number + 1]), slice(*starts[number:][:2])
+        if not np.array_equal(out.stop, back.calls.stop[::-1]):
+            lines[back.line]["two_way"] = False
+            lines.append(_way_back(lines[back.line], taken))
+            line_ids[back_rows], is_kept[back_rows] = lines[-1]["line_id"], True
+            seq[back_rows] = np.arange(len(back.calls.stop)) + 1
+        elif not np.allclose(time_min[out_rows][1:], time_min[back_rows][:0:-1]):
+            # One time serves both ways, so times that differ are left to be derived again.
+            time_min[out_rows][1:] = out.time_min[1:]
+    calls = calls.assign(line_id=line_ids, seq=seq, time_min=time_min)[is_kept]
+    table = model.lines if len(lines) == len(model.lines) else numbered(pd.DataFrame(lines))
+    return table, numbered(calls.drop(columns=["line", "direction"]))
+
+
+def _way_back(line: dict, taken: set[str]) -> dict:
+    """A line for the way back, on the same route as the way out."""
+    line["route_id"] = line["route_id"] or line["line_id"]
+    line_id = f"{line['line_id']}-back"
+    while line_id in taken:
+        line_id += "-back"
+    taken.add(line_id)
+    coords = shape_coords(line["geometry"])
+    geometry = None if coords is None else line_wkb(coords[::-1])
+    return {**line, "line_id": line_id, "geometry": geometry}

@@ -1,0 +1,75 @@
+"""The segments of every line, with their times, geometry and roads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..model.model import Model
+from ..model.settings import Settings
+from ..progress import Progress
+from .courses import Course, trace_courses
+from .driving import Driving, minutes_a_metre
+from .ragged import end_to_end, offsets_of
+from .runs import Run, plan_runs
+
+
+@dataclass(frozen=True, eq=False)
+class Rides:
+    runs: list[Run]
+    courses: list[Course]
+    driving: Driving | None
+    segments: pd.DataFrame
+    """As in ``Network``, but ``line`` is a position in the model's lines."""
+    offsets: np.ndarray
+    """Where the segments of each run start."""
+    arc_segment: np.ndarray
+    arcs: np.ndarray
+    """The road arcs ridden, each by the segment that ``arc_segment`` gives."""
+
+
+def make_rides(model: Model, settings: Settings, progress: Progress, cache: dict) -> Rides:
+    runs = plan_runs(model, settings, progress.part(0, 0.2), cache)
+    courses, driving = trace_courses(model, runs, settings, progress.part(0.2, 1), cache)
+    segments = hops_of(runs)
+    offsets = offsets_of(np.array([len(course.length_m) for course in courses], dtype=np.int64))
+    arc_segment = end_to_end((c.arc_hop + at for c, at in zip(courses, offsets)), np.int64)
+    arcs = end_to_end((course.arcs for course in courses), np.int64)
+    length_m = end_to_end((course.length_m for course in courses), float)
+
+    pace = minutes_a_metre(model.lines["speed_kmh"].to_numpy(dtype=float))[segments["line"]]
+    if driving is not None:
+        road_min = np.bincount(arc_segment, driving.time_min[arcs], minlength=len(pace))
+        road_m = np.bincount(arc_segment, driving.length_m[arcs], minlength=len(pace))
+        pace = np.where(np.isnan(pace), road_min / np.where(road_m > 0, road_m, np.nan), pace)
+    pace = np.where(np.isnan(pace), minutes_a_metre(settings.default_speed_kmh), pace)
+    given = segments["time_min"].to_numpy()
+    segments["time_min"] = np.where(np.isnan(given), length_m * pace, given)
+    segments.insert(segments.columns.get_loc("time_min") + 1, "length_km", length_m / 1000)
+    geometry = [wkb for course in courses for wkb in course.geometry]
+    segments["geometry"] = pd.Series(geometry, dtype=object)
+    return Rides(runs, courses, driving, segments, offsets, arc_segment, arcs)
+
+
+def hops_of(runs: list[Run]) -> pd.DataFrame:
+    """The segments as the itineraries give them: no length or geometry, and times maybe blank."""
+    counts = np.array([len(run.calls.stop) - 1 for run in runs], dtype=np.int64)
+    offsets = offsets_of(counts)
+    following = np.arange(offsets[-1]) + 1
+    following[offsets[1:] - 1] = np.where([run.circular for run in runs], offsets[:-1], -1)
+    calls = [run.calls for run in runs]
+    return pd.DataFrame(
+        {
+            "line": np.repeat(np.array([run.line for run in runs], np.int64), counts),
+            "direction": np.repeat(np.array([run.direction for run in runs], np.int64), counts),
+            "seq": end_to_end((own.seq[:-1] for own in calls), np.int64),
+            "from_stop": end_to_end((own.stop[:-1] for own in calls), np.int64),
+            "to_stop": end_to_end((own.stop[1:] for own in calls), np.int64),
+            "time_min": end_to_end((own.time_min[1:] for own in calls), float),
+            "can_board": end_to_end((own.can_board[:-1] for own in calls), bool),
+            "can_alight": end_to_end((own.can_alight[1:] for own in calls), bool),
+            "next": following,
+        }
+    )

@@ -1,0 +1,81 @@
+"""Of the stops within a walk, those that give something the nearer ones do not."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..progress import Progress
+from .ragged import join, least_in_group, offsets_of, rank_in_group, starts_group
+
+_ROWS_AT_ONCE = 500_000
+# A line that comes back after more calls than this elsewhere is going somewhere else.
+_SAME_VISIT_CALLS = 3
+# Keeps the worth of a stop finite at no distance, and alike among stops a few steps apart.
+_FIRST_STEPS_M = 100.0
+
+
+class Walks(NamedTuple):
+    """Walks from a point (a stop or a zone) to a stop."""
+
+    origin: np.ndarray
+    stop: np.ndarray
+    metres: np.ndarray
+
+    def take(self, rows: np.ndarray) -> Walks:
+        return Walks(*(column[rows] for column in self))
+
+
+class Services:
+    """What can be boarded and left at each stop."""
+
+    def __init__(self, segments: pd.DataFrame, line_modes: np.ndarray) -> None:
+        line = segments["line"].to_numpy()
+        run = np.cumsum(starts_group(2 * line + segments["direction"].to_numpy()))
+        # Calls are numbered along each run, with a gap between runs and another before alightings.
+        call = np.arange(len(line)) + _SAME_VISIT_CALLS * run
+        call = np.append(call, call + call.max(initial=0) + _SAME_VISIT_CALLS)
+        stop = np.append(segments["from_stop"], segments["to_stop"])
+        allowed = np.flatnonzero(np.append(segments["can_board"], segments["can_alight"]))
+        order = allowed[np.argsort(stop[allowed], kind="stable")]
+        self.stop, self.call, self.mode = (
+            stop[order],
+            call[order],
+            np.tile(line_modes[line], 2)[order],
+        )
+        self.served = np.unique(self.stop)
+
+    def choose(self, walks: Walks, most: int, progress: Progress) -> Walks:
+        """For each origin, the nearest stop of each line and direction, to board and to alight.
+
+        Past ``most`` stops, the nearest of each mode stays, then those that bring the most lines
+        for their distance.
+        """
+        walks = walks.take(np.flatnonzero(np.isfinite(walks.metres)))
+        walks = walks.take(np.lexsort((walks.stop, walks.metres, walks.origin)))
+        calls_at = np.bincount(self.stop, minlength=walks.stop.max(initial=0) + 1)
+        firsts = np.flatnonzero(starts_group(walks.origin))
+        rows_before = offsets_of(calls_at[walks.stop])[firsts]
+        bounds = [*firsts[starts_group(rows_before // _ROWS_AT_ONCE)], len(walks.stop)]
+        chosen = [np.empty(0, dtype=np.int64)]
+        for start, end in zip(bounds, bounds[1:]):
+            progress.check()
+            chosen.append(start + self._choose(walks.take(np.arange(start, end)), most))
+        return walks.take(np.concatenate(chosen))
+
+    def _choose(self, walks: Walks, most: int) -> np.ndarray:
+        """As each origin's walks go from near to far, the nearest is the one in the first row."""
+        walk, row = join(walks.stop, self.stop)
+        if not len(walk):
+            return walk
+        key = walks.origin[walk] * (self.call.max() + _SAME_VISIT_CALLS + 1) + self.call[row]
+        order = np.argsort(key)
+        visits = np.flatnonzero(np.diff(key[order], prepend=-np.inf) > _SAME_VISIT_CALLS)
+        nearest = np.minimum.reduceat(walk[order], visits)
+        useful, lines_brought = np.unique(nearest, return_counts=True)
+        worth = lines_brought / (walks.metres[useful] + _FIRST_STEPS_M)
+        mode = walks.origin[nearest] * (self.mode.max() + 1) + self.mode[row[order[visits]]]
+        worth[np.searchsorted(useful, nearest[least_in_group(mode, nearest)])] = np.inf
+        return useful[rank_in_group(walks.origin[useful], -worth) < most]

@@ -1,0 +1,43 @@
+"""The stops in and around zones that are polygons."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+import shapely.wkb
+from scipy.spatial import cKDTree
+
+from ..geometry import wkb_parts
+from ..progress import Progress
+from .polylines import Polylines
+
+if hasattr(shapely, "contains_xy"):
+    _contains = shapely.contains_xy
+else:  # shapely 1.8
+    from shapely.vectorized import contains as _contains
+
+
+def stops_inside(
+    areas: np.ndarray, stops: np.ndarray, progress: Progress
+) -> tuple[np.ndarray, np.ndarray]:
+    """(zone, stop) pairs, from the zones' WKB (None for a point) and the stops' (lon, lat)."""
+    by_lon = np.argsort(stops[:, 0], kind="stable")
+    lon, lat = stops[by_lon].T.copy()
+    pairs = [(by_lon[:0], by_lon[:0])]
+    for zone, wkb in enumerate(areas):
+        progress.check()
+        if not wkb_parts(wkb):
+            continue
+        area = shapely.wkb.loads(wkb)
+        west, south, east, north = area.bounds
+        boxed = np.arange(*np.searchsorted(lon, [west, east]))
+        boxed = boxed[(lat[boxed] >= south) & (lat[boxed] <= north)]
+        inside = by_lon[boxed[_contains(area, lon[boxed], lat[boxed])]]
+        pairs.append((np.full(len(inside), zone), inside))
+    zones, inside = map(np.concatenate, zip(*pairs))
+    return zones, inside
+
+
+def stops_around(area: bytes, stops: cKDTree, radius_m: float) -> np.ndarray:
+    """The stops within ``radius_m`` of a polygon's edge."""
+    return np.unique(Polylines.of(wkb_parts(area)).passes(stops, radius_m).point)
