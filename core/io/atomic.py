@@ -22,7 +22,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield draft
-            _flush(draft)
+            flush_to_disk(draft)
             draft.replace(target)
         finally:
             with suppress(OSError):
@@ -43,6 +43,7 @@ def reporting_write_errors(path: Path) -> Iterator[None]:
         raise InputError(Problem(cause, str(path))) from error
 
 
-def _flush(path: Path) -> None:
+def flush_to_disk(path: Path) -> None:
+    """Get a file onto the disk, where a full one may only now say so."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())

@@ -7,6 +7,7 @@ import itertools
 import os
 import re
 from collections import Counter
+from pathlib import Path
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from ..model.headers import OVERFLOW, TITLE_ROWS, header_position, under_header,
 from ..model.limits import check_bytes, check_shape
 from ..model.raw import RawTable
 from ..model.values import map_cells
+from ..progress import SILENT, Progress
 from .atomic import replacing
 from .encodings import decode_text
 
@@ -27,6 +29,8 @@ _QUOTED = re.compile(r'"[^"]*"')
 _SAMPLE_LETTERS = 2_000_000
 # A spreadsheet runs what starts like this. A plain signed number is harmless.
 _FORMULA = re.compile(r"'*(?![+-]\d+(?:\.\d+)?\Z)[=+\-@\t\r]")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_CELLS_AT_ONCE = 200_000
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -63,19 +67,34 @@ def read_csv_table(data: bytes, name: str) -> RawTable:
     return RawTable(name, frame, decimal="," if separator == ";" else ".")
 
 
-def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write UTF-8 with commas. Text that looks like a formula gets an apostrophe in front."""
-    safe = frame.copy(deep=False)
-    for column in frame.columns:
-        if not pd.api.types.is_numeric_dtype(frame[column]):
-            safe[column] = map_cells(frame[column], _escape)
-    safe.columns = [_escape(column) for column in frame.columns]
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
-        safe.to_csv(file, index=False)
+def write_csv(
+    frame: pd.DataFrame, path: str | os.PathLike[str], progress: Progress = SILENT
+) -> None:
+    """Write UTF-8 with commas, numbers in full. What looks like a formula gets an apostrophe."""
+    step = max(_CELLS_AT_ONCE // max(frame.shape[1], 1), 1)
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(map(_cell_text, frame.columns)) + "\n")
+        for start in range(0, len(frame), step):
+            progress.update(start / len(frame), tr("Writing {name}", name=Path(path).name))
+            columns = [_column_text(cells) for _, cells in frame[start : start + step].items()]
+            file.write("\n".join(map(",".join, zip(*columns))) + "\n")
 
 
-def _escape(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+def _column_text(cells: pd.Series) -> list[str]:
+    if cells.dtype == float:
+        return ["" if text == "nan" else text for text in map(repr, cells.tolist())]
+    return map_cells(cells.astype(object), _cell_text).tolist()
+
+
+def _cell_text(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else _quoted(str(value))
+    return _quoted(f"'{value}" if _FORMULA.match(value) else value)
+
+
+def _quoted(text: str) -> str:
+    # A spreadsheet set to Portuguese splits at semicolons, which could bare a formula.
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _unescape(text: str | None) -> str | None:

@@ -18,7 +18,7 @@ from .atomic import replacing
 from .geopackage_reader import read_geopackage_layer
 from .geopackage_sql import CORE_TABLES, INDEX_TRIGGERS, STYLE_COLUMNS, quote, run
 
-__all__ = ["add_layer", "drop_layer", "read_geopackage_layer", "write_geopackage"]
+__all__ = ["add_layer", "drop_layer", "point_geometry", "read_geopackage_layer", "write_geopackage"]
 
 _SRS_ID = 4326
 _HEADER = struct.pack("<2sBBi", b"GP", 0, 1, _SRS_ID)
@@ -124,8 +124,11 @@ def _geometry(frame: pd.DataFrame) -> list[bytes | None] | None:
         wkb = [shape if isinstance(shape, bytes) else None for shape in frame["geometry"]]
         if any(wkb) or not has_points:
             return wkb
-    if not has_points:
-        return None
+    return point_geometry(frame) if has_points else None
+
+
+def point_geometry(frame: pd.DataFrame) -> list[bytes | None]:
+    """WKB from ``lon`` and ``lat``."""
     return [
         None if np.isnan(lon + lat) else _POINT + struct.pack("<dd", lon, lat)
         for lon, lat in zip(frame["lon"].tolist(), frame["lat"].tolist())
@@ -187,7 +190,8 @@ def _add_spatial_index(database: sqlite3.Connection, name: str, wkb: list[bytes 
     if boxes:
         _, west, east, south, north = zip(*boxes)
         database.execute(
-            "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? WHERE table_name = ?",
+            "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? "
+            "WHERE table_name = ?",
             (min(west), max(east), min(south), max(north), name),
         )
     if ("ENABLE_RTREE",) not in database.execute("PRAGMA compile_options").fetchall():

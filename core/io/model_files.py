@@ -1,15 +1,36 @@
-"""A model on disk: one GeoPackage, or a folder with one file a table."""
+"""Reads a model: one GeoPackage, or a folder with one file a table."""
 
 from __future__ import annotations
 
+import difflib
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+from ..errors import InputError, Problem
+from ..i18n import tr
 from ..model.build import build_model
+from ..model.findings import listing
 from ..model.model import Model
-from ..model.schema import TABLES
+from ..model.raw import RawTable
+from ..model.schema import TABLES, guess_table, name_key
 from ..progress import SILENT, Progress
-from .tables import read_table
+from .demand import read_demand_table
+from .geopackage_reader import geopackage_layers
+from .model_record import read_record
+from .model_writer import write_model
+from .tables import (
+    choose_layer,
+    read_table,
+    reporting_read_errors,
+    table_files,
+    table_name,
+)
+
+__all__ = ["model_sources", "read_model", "read_model_settings", "write_model"]
+
+Source = tuple[Path, "str | None"]
 
 
 def read_model(
@@ -17,10 +38,98 @@ def read_model(
     *,
     demand: str | os.PathLike[str] | None = None,
     matrix: str | None = None,
+    overrides: Mapping[str, object] | None = None,
     progress: Progress = SILENT,
 ) -> Model:
-    files = {name: Path(path) / f"{name}.csv" for name in TABLES}
-    if demand:
-        files["demand"] = Path(demand)
-    tables = {name: read_table(file, matrix) for name, file in files.items() if file.exists()}
-    return build_model(tables, progress=progress)
+    """Read a GeoPackage, or a folder with one file a table.
+
+    ``demand`` is a file to take the trips from instead, and ``matrix`` chooses among those that
+    the demand holds. Raises ``InputError`` with every problem found, judged under the stored
+    settings and any ``overrides`` of them.
+    """
+    settings = read_model_settings(path)
+    problems: list[Problem] = []
+    found = _find_tables(Path(path), problems)
+    if demand is not None:
+        found["demand"] = [(Path(demand), None)]
+    tables: dict[str, RawTable] = {}
+    for done, (name, sources) in enumerate(found.items()):
+        step = progress.part(0.6 * done / len(found), 0.6 * (done + 1) / len(found))
+        step.update(0, tr("Reading {name}", name=sources[0][0].name))
+        try:
+            file, layer = _only(name, sources)
+            if name == "demand":
+                tables[name] = read_demand_table(file, layer=layer, matrix=matrix, progress=step)
+            else:
+                tables[name] = read_table(file, layer, table=name, progress=step)
+        except InputError as error:
+            problems += error.problems
+    unread = set(found) - set(tables)
+    return build_model(
+        tables,
+        settings,
+        problems,
+        unread=unread,
+        overrides=overrides,
+        progress=progress.part(0.6, 1),
+    )
+
+
+def model_sources(path: str | os.PathLike[str]) -> dict[str, Source]:
+    """The file of each table and its layer or sheet, which is None where there is no choice."""
+    read_record(Path(path))
+    sources = {}
+    for name, found in _find_tables(Path(path), []).items():
+        file, layer = _only(name, found)
+        if layer is None and name != "demand":
+            layer = choose_layer(file, None, name)
+        sources[name] = (file, layer)
+    return sources
+
+
+def read_model_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The settings stored with a model. A newer format is refused here."""
+    return read_record(Path(path)).get("settings", {})
+
+
+def _only(table: str, sources: list[Source]) -> Source:
+    """A table's own name wins over its other names."""
+    own = [
+        (file, layer)
+        for file, layer in sources
+        if name_key(layer or table_name(file)) == name_key(table)
+    ]
+    if len(own or sources) > 1:
+        names = listing(layer or file.name for file, layer in own or sources)
+        raise InputError(
+            Problem(tr("there is more than one: {names}; keep one", names=names), table)
+        )
+    return (own or sources)[0]
+
+
+def _find_tables(path: Path, problems: list[Problem]) -> dict[str, list[Source]]:
+    with reporting_read_errors(path):
+        if path.is_dir():
+            named: list[tuple[str, Source]] = [
+                (table_name(file), (file, None)) for file in table_files(path)
+            ]
+        else:
+            named = [(layer, (path, layer)) for layer in geopackage_layers(path)]
+    found = {
+        table: [source for name, source in named if guess_table(name) == table] for table in TABLES
+    }
+    absent = [table for table in TABLES if not found[table]]
+    if "lines" in absent and any(name == "stop_times" for name, _ in named):
+        raise InputError(
+            Problem(tr("this is a GTFS feed, not a model; import it first"), str(path))
+        )
+    for name, (file, layer) in named:
+        for table in difflib.get_close_matches(name.lower(), absent, 1, 0.85):
+            if not guess_table(name):
+                cause = tr(
+                    "{name} is not read; to use it, call it {table}",
+                    name=layer or file.name,
+                    table=table,
+                )
+                problems.append(Problem(cause, table, severity="warning"))
+    return {table: sources for table, sources in found.items() if sources}

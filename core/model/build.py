@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,12 +12,14 @@ from ..i18n import tr
 from ..progress import SILENT, Progress
 from .checks import check_tables
 from .columns import Columns
+from .demand_table import build_demand
 from .findings import Findings, listing
 from .layout import find_columns
 from .limits import MAX_ROWS, check_rows
 from .model import Model
 from .places import place_fields, read_lines, read_points
 from .raw import RawTable, as_raw_table
+from .roads import from_openstreetmap, road_geometry
 from .schema import TABLES
 from .settings import Settings
 
@@ -46,11 +47,12 @@ def build_model(
         for name in tables
         if name not in TABLES
     ]
-    built: dict[str, pd.DataFrame | None] = {}
+    built: dict[str, pd.DataFrame] = {}
     for done, (name, spec) in enumerate(TABLES.items()):
         progress.update(done / len(TABLES), tr("Reading the tables"))
         table = tables.get(name)
-        built[name] = _empty_table(name) if spec.required else None
+        if spec.required:
+            built[name] = build_table(name, RawTable(name, pd.DataFrame()), built, [])
         try:
             if table is not None:
                 built[name] = build_table(name, as_raw_table(name, table), built, problems)
@@ -59,14 +61,15 @@ def build_model(
         except InputError as error:
             problems += error.problems
             failed.add(name)
-    model = Model(**built, settings=dict(settings or {}), warnings=tuple(problems))
+    every = {name: built.get(name) for name in TABLES}
+    model = Model(**every, settings=dict(settings or {}), warnings=tuple(problems))
     if any(problem.is_error for problem in problems):
         raise InputError(problems + _further_problems(model, overrides or {}, failed))
     return model
 
 
 def build_table(
-    name: str, raw: RawTable, others: Mapping[str, pd.DataFrame | None], problems: list[Problem]
+    name: str, raw: RawTable, others: Mapping[str, pd.DataFrame], problems: list[Problem]
 ) -> pd.DataFrame:
     """One typed table, given the ``others`` built so far.
 
@@ -74,23 +77,23 @@ def build_table(
     """
     check_rows(len(raw.frame), name, MAX_ROWS[name])
     problems += raw.warnings
-    columns = find_columns(name, raw, problems)
-    spec = TABLES[name]
-    values = {column.name: columns.typed(column) for column in spec.columns}
-    if spec.geometry == "line":
-        values["geometry"] = read_lines(columns)
-    elif spec.geometry:
-        values.update(read_points(columns, spec.geometry))
-    if name == "lines":
-        values["headway_min"] = _headways(values, columns.findings)
-        del values["frequency_per_hour"]
+    if name == "demand":
+        return build_demand(raw, others["zones"]["zone_id"], problems)
+    columns = find_columns(name, from_openstreetmap(raw) if name == "roads" else raw, problems)
+    values = columns.all_typed()
+    if name == "stops":
+        values.update(read_points(columns))
+        del values["geometry"]
     elif name == "zones":
+        values.update(read_points(columns))
         values.update(_counts(columns, taken=values))
+    elif name == "lines":
+        values["headway_min"] = _headways(values, columns.findings)
+        values["geometry"] = read_lines(columns)
+        del values["frequency_per_hour"]
+    elif name == "roads":
+        values.update(road_geometry(columns, others["stops"]))
     return pd.DataFrame(values, index=columns.raw.frame.index)
-
-
-def _empty_table(name: str) -> pd.DataFrame:
-    return build_table(name, RawTable(name, pd.DataFrame()), {}, [])
 
 
 def _headways(values: Mapping[str, np.ndarray], findings: Findings) -> np.ndarray:
@@ -155,4 +158,4 @@ def _further_problems(
         settings, problems = Settings().updated({**model.settings, **overrides}), []
     except InputError as error:
         settings, problems = Settings(), error.problems
-    return problems + check_tables(replace(model, warnings=()), settings, unread=failed)
+    return problems + check_tables(model, settings, unread=failed)

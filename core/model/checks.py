@@ -46,7 +46,7 @@ def check_tables(
             if target not in unread:
                 _check_references(table[column], getattr(model, target), target, findings)
         if name == "lines":
-            _check_lines(model, findings, itineraries_known="line_stops" not in unread)
+            _check_seats(table, findings)
         elif name == "line_stops":
             _check_order(table, findings)
         elif name == "demand":
@@ -146,31 +146,11 @@ def _spelling_hint(unknown: str, known: pd.Series) -> str:
     return ""
 
 
-def _check_lines(model: Model, findings: Findings, *, itineraries_known: bool) -> None:
-    lines = model.lines
+def _check_seats(lines: pd.DataFrame, findings: Findings) -> None:
     findings.add_rows(
         lines["seats"] > lines["vehicle_capacity"],
         lambda _: tr("it has more seats than its vehicle capacity, which counts seats too"),
         "warning",
-    )
-    if not itineraries_known:
-        return
-    ids = lines["line_id"]
-    if model.line_stops is None:
-        findings.add_rows(
-            lines["geometry"].isna(),
-            lambda at: tr(
-                "line '{line}' has no geometry, and there is no line_stops table",
-                line=shorten(ids.iloc[at]),
-            ),
-        )
-        return
-    calls = ids.map(model.line_stops["line_id"].value_counts()).fillna(0)
-    findings.add_rows(
-        (ids != "") & ((calls == 1) | ((calls == 0) & lines["geometry"].isna())),
-        lambda at: tr(
-            "line '{line}' has fewer than two stops in line_stops", line=shorten(ids.iloc[at])
-        ),
     )
 
 

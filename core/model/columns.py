@@ -11,8 +11,8 @@ from ..i18n import tr
 from .findings import Findings, shorten
 from .numbers import Numbers, to_numbers
 from .raw import RawTable
-from .schema import ColumnSpec
-from .values import DIRECTIONS, FLAGS, to_codes, to_texts
+from .schema import SPECS, ColumnSpec
+from .values import FLAGS, to_codes, to_directions, to_texts
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,11 @@ class Columns:
     """The field that plays each column."""
     findings: Findings
 
+    def all_typed(self) -> dict[str, np.ndarray]:
+        """The values of every column. One that no field plays is blank throughout."""
+        return {column.name: self.typed(column) for column in SPECS[self.findings.table].columns}
+
     def typed(self, column: ColumnSpec) -> np.ndarray:
-        """The column's values. One that no field plays is blank throughout."""
         field = self.fields.get(column.name)
         cells = self.raw.frame[field] if field else np.full(len(self.raw.frame), np.nan)
         if column.kind in ("id", "text"):
@@ -45,7 +48,7 @@ class Columns:
 
     def _codes(self, cells: np.ndarray, column: ColumnSpec) -> np.ndarray:
         is_flag = column.kind == "flag"
-        codes = to_codes(cells, FLAGS if is_flag else DIRECTIONS, column.default)
+        codes = to_codes(cells, FLAGS, column.default) if is_flag else to_directions(cells)
 
         def cause(position: int) -> str:
             found = {"field": self.fields[column.name], "value": shorten(cells[position])}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -22,7 +22,7 @@ from .headers import (
 )
 from .places import has_geometry, place_fields
 from .raw import RawTable
-from .schema import TABLES, guess_fields, name_key
+from .schema import SPECS, guess_fields, name_key
 from .values import to_text
 
 
@@ -32,7 +32,7 @@ def find_columns(table: str, raw: RawTable, problems: list[Problem]) -> Columns:
     fields = fields_of(table, raw)
     frame = _without_notes(table, without_blank_rows(raw.frame), problems)
     columns = Columns(replace(raw, frame=frame), fields, Findings(table, frame.index, problems))
-    if len(frame):
+    if len(frame) or _is_a_lone_row(table, columns):
         _refuse_missing_columns(table, columns)
         _report_repeated_fields(columns)
         _report_overflow(columns)
@@ -45,18 +45,32 @@ def fields_of(table: str, raw: RawTable) -> dict[str, str]:
     return {column: field for column, field in raw.fields.items() if field in raw.frame.columns}
 
 
-def with_true_header(table: str, raw: RawTable) -> RawTable:
+def with_true_header(table: str, raw: RawTable, optional: Collection[str] = ()) -> RawTable:
     """Look further down for the header, if a title was taken for it."""
-    if not _absent(table, fields_of(table, raw)) or has_geometry(raw.frame):
+
+    def is_header(fields: Mapping[str, str]) -> bool:
+        return set(_absent(table, fields)) <= set(optional)
+
+    if is_header(fields_of(table, raw)) or has_geometry(raw.frame):
         return raw
     for position, row in enumerate(raw.frame.iloc[:TITLE_ROWS].to_numpy(dtype=object)):
-        if not _absent(table, guess_fields(table, field_names(row))):
+        if is_header(guess_fields(table, field_names(row))):
             return replace(raw, frame=under_header(raw.frame, position), fields=None)
     return raw
 
 
+def has_required_fields(table: str, raw: RawTable) -> bool:
+    return not _absent(table, fields_of(table, with_true_header(table, raw)))
+
+
+def _is_a_lone_row(table: str, columns: Columns) -> bool:
+    """A file of one row of values, with no header, must not pass for an empty table."""
+    names = columns.raw.frame.columns
+    return bool(_absent(table, columns.fields)) and any(name[:1].isdigit() for name in names)
+
+
 def _absent(table: str, fields: Mapping[str, str]) -> list[str]:
-    columns = TABLES[table].columns
+    columns = SPECS[table].columns
     return [column.name for column in columns if column.required and column.name not in fields]
 
 
@@ -82,7 +96,7 @@ def _absent_places(table: str, found: Iterable[str]) -> list[str]:
         return []
     if table == "roads":
         return [] if {"from_stop", "to_stop"} <= set(found) else ["wkt"]
-    has_points = TABLES[table].geometry in ("point", "point_or_polygon")
+    has_points = SPECS[table].geometry in ("point", "point_or_polygon")
     return [axis for axis in ("lon", "lat") if has_points and axis not in found]
 
 

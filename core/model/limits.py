@@ -6,7 +6,9 @@ from ..errors import InputError, Problem
 from ..i18n import format_number, tr
 
 MAX_FILE_BYTES = 2_000_000_000
-"""Of one text file, or of one part of an archive once unpacked."""
+MAX_SHEET_BYTES = 500_000_000
+"""Of one sheet of a workbook, once unpacked."""
+MAX_SHEET_CELLS = 25_000_000
 MAX_CELLS = 250_000_000
 """Rows times columns of one table or matrix."""
 MAX_COLUMNS = 16_384

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .values import NO_VALUE, distinct, to_text
 
@@ -66,6 +67,7 @@ def _plain_numbers(cells: Any) -> np.ndarray | None:
         return found.astype(float)
     if found.dtype != object:
         return None
+    found = np.where(pd.isna(found), None, found)
     try:
         return np.where(found == "", None, found).astype(float)
     except (TypeError, ValueError, OverflowError):

@@ -8,8 +8,9 @@ import pandas as pd
 from ..i18n import tr
 from .columns import Columns
 from .findings import Findings
+from .projection import to_wgs84
 from .raw import WGS84
-from .schema import GeometryKind, guess_place_fields
+from .schema import guess_place_fields
 from .shapes import LINES, POLYGONS, Shape, read_shape
 from .values import NO_VALUE, to_text
 from .wkt import read_wkt
@@ -36,11 +37,11 @@ def read_lines(columns: Columns) -> np.ndarray:
         np.array([shape is not None and shape.dimension != LINES for shape in shapes]),
         lambda _: tr("its geometry is not a line"),
     )
-    return _to_wkb(shapes, LINES)
+    return shapes_to_wkb(shapes, LINES)
 
 
-def read_points(columns: Columns, kind: GeometryKind) -> dict[str, np.ndarray]:
-    """``lon`` and ``lat`` of each row, NaN where it has none, and a zone's polygon."""
+def read_points(columns: Columns) -> dict[str, np.ndarray]:
+    """``lon`` and ``lat`` of each row, NaN where it has none, and ``geometry`` for polygons."""
     shapes = _read_shapes(columns)
     points = _points_in_fields(columns, shapes)
     for position, shape in enumerate(shapes):
@@ -52,8 +53,7 @@ def read_points(columns: Columns, kind: GeometryKind) -> dict[str, np.ndarray]:
         np.array([shape is not None and shape.dimension == LINES for shape in shapes]),
         lambda _: tr("its geometry is a line, not a point or a polygon"),
     )
-    placed = {"lon": points[:, 0], "lat": points[:, 1]}
-    return placed if kind == "point" else {**placed, "geometry": _to_wkb(shapes, POLYGONS)}
+    return {"lon": points[:, 0], "lat": points[:, 1], "geometry": shapes_to_wkb(shapes, POLYGONS)}
 
 
 def _read_shapes(columns: Columns) -> list[Shape | None]:
@@ -63,10 +63,6 @@ def _read_shapes(columns: Columns) -> list[Shape | None]:
     shapes: list[Shape | None] = [None] * len(frame)
     if field is None:
         return shapes
-    if is_binary and not crs:
-        columns.findings.add(
-            tr("it has no coordinate system; set one in QGIS, or restore the .prj file")
-        )
     damaged = np.zeros(len(frame), dtype=bool)
     for position, cell in enumerate(frame[field]):
         try:
@@ -74,9 +70,8 @@ def _read_shapes(columns: Columns) -> list[Shape | None]:
         except ValueError:
             damaged[position] = True
     columns.findings.add_rows(damaged, lambda _: tr("its geometry cannot be read"))
-    if is_binary and not crs:
-        return shapes
-    return _in_degrees(shapes, crs or WGS84, columns.findings)
+    # Coordinates in fields are degrees by default. Those of a layer could be anything.
+    return _in_degrees(shapes, crs or ("" if is_binary else WGS84), columns.findings)
 
 
 def _read_cell(cell: object) -> Shape | None:
@@ -92,7 +87,7 @@ def _in_degrees(shapes: list[Shape | None], crs: str, findings: Findings) -> lis
         return shapes
     owners, paths = zip(*owned)
     lengths = [len(path) for path in paths]
-    points = _to_wgs84(np.concatenate(paths), crs, np.repeat(owners, lengths), findings)
+    points = _on_the_map(np.concatenate(paths), crs, np.repeat(owners, lengths), findings)
     for path, end in zip(paths, np.cumsum(lengths)):
         path[:] = points[end - len(path) : end]
     return shapes
@@ -111,13 +106,21 @@ def _points_in_fields(columns: Columns, shapes: list[Shape | None]) -> np.ndarra
         return np.where(_are_degrees(points)[:, None], points, np.nan)
     points = np.column_stack([columns.numbers(fields[axis]) for axis in ("lon", "lat")])
     given = np.flatnonzero(~np.isnan(points).any(axis=1))
-    points[given] = _to_wgs84(points[given], columns.raw.crs or WGS84, given, columns.findings)
+    points[given] = _on_the_map(points[given], columns.raw.crs or WGS84, given, columns.findings)
     return points
 
 
-def _to_wgs84(points: np.ndarray, crs: str, owners: np.ndarray, findings: Findings) -> np.ndarray:
+def _on_the_map(points: np.ndarray, crs: str, owners: np.ndarray, findings: Findings) -> np.ndarray:
     """Points that cannot be placed are reported on the row that owns them, and put at 0, 0."""
-    converted = points if crs == WGS84 else _transform(points, crs, findings)
+    try:
+        converted = to_wgs84(points, crs)
+    except ValueError:
+        findings.add(
+            tr("its coordinate system cannot be converted to longitude and latitude")
+            if crs
+            else tr("it has no coordinate system (CRS); set one in QGIS, or restore the .prj file")
+        )
+        return np.zeros_like(points)
     astray = ~_are_degrees(converted)
     if astray.all() and len(np.unique(owners)) > 1:
         findings.add(
@@ -139,17 +142,6 @@ def _to_wgs84(points: np.ndarray, crs: str, owners: np.ndarray, findings: Findin
     return np.where(astray[:, None], 0.0, converted)
 
 
-def _transform(points: np.ndarray, crs: str, findings: Findings) -> np.ndarray:
-    import pyproj  # Slow to load, and most models are in degrees already.
-
-    try:
-        transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
-        return np.column_stack(transformer.transform(*points.T.tolist()))
-    except (pyproj.exceptions.ProjError, ValueError):
-        findings.add(tr("its coordinate system cannot be converted to longitude and latitude"))
-        return np.zeros_like(points)
-
-
 def _are_degrees(points: np.ndarray) -> np.ndarray:
     return (np.abs(points) <= (180, 90)).all(axis=1)
 
@@ -163,8 +155,6 @@ def _point_inside(shape: Shape, preferred: np.ndarray) -> tuple[float, float]:
     from shapely.geometry import Point, Polygon
     from shapely.prepared import prep
 
-    if not _are_degrees(np.concatenate(shape.paths())).all():
-        return 0.0, 0.0  # Already reported.
     parts = [Polygon(part[0], part[1:]) for part in shape.parts]
     areas = [part.area for part in parts]
     if not sum(areas):
@@ -176,7 +166,7 @@ def _point_inside(shape: Shape, preferred: np.ndarray) -> tuple[float, float]:
     return parts[int(np.argmax(areas))].representative_point().coords[0]
 
 
-def _to_wkb(shapes: list[Shape | None], dimension: int) -> np.ndarray:
+def shapes_to_wkb(shapes: list[Shape | None], dimension: int) -> np.ndarray:
     wkb = np.full(len(shapes), None, dtype=object)
     wkb[:] = [
         shape.to_wkb() if shape and shape.dimension == dimension else None for shape in shapes

@@ -74,7 +74,9 @@ def _time(label: str, *, required: bool = False) -> ColumnSpec:
 
 
 _STOP = "id_parada parada_id cod_parada codigo_parada id_ponto cod_ponto stop stop_code parada"
-_LINE = "id_linha linha_id cod_linha codigo_linha line line_code linha route_id route"
+_LINE = "id_linha linha_id cod_linha codigo_linha line line_code linha"
+_ROUTE = "route id_rota rota"
+_LINE_OR_ROUTE = f"{_LINE} route_id {_ROUTE}"
 _ZONE = (
     "id_zona zona_id cod_zona codigo_zona numero_zona num_zona zone zone_no zone_number zona taz "
     "taz_id id_bairro cod_bairro id_hex hex_id h3 h3_index h3_polyfill"
@@ -96,14 +98,14 @@ TABLES: dict[str, TableSpec] = {
         _name("stop_name nome_parada nome_ponto"),
     ), ("paradas", "pontos")),
     "lines": TableSpec(translatable("Lines"), True, "line", (
-        _id("line_id", translatable("Line id"), f"{_LINE} {_ANY_ID}"),
+        _id("line_id", translatable("Line id"), f"{_LINE_OR_ROUTE} {_ANY_ID}"),
         _column("headway_min", "number", translatable("Headway (min)"),
                 "headway hdw hdwy intervalo_min intervalo"),
         _column("frequency_per_hour", "number", translatable("Frequency (per hour)"),
                 "frequency freq freq_per_hour frequencia_por_hora frequencia_hora frequencia "
                 "partidas_por_hora partidas_hora"),
         _name("line_name route_long_name route_short_name route_name nome_linha"),
-        _column("route_id", "text", translatable("Route"), "route id_rota rota"),
+        _column("route_id", "text", translatable("Route"), _ROUTE),
         _column("mode", "text", translatable("Mode"), "modo modal"),
         _column("vehicle_capacity", "number", translatable("Vehicle capacity"),
                 "veh_capacity veh_cap capacity capacidade_veiculo capacidade", large=True),
@@ -116,7 +118,7 @@ TABLES: dict[str, TableSpec] = {
         _column("circular", "flag", translatable("Circular"), "loop is_circular"),
     ), ("linhas",)),
     "line_stops": TableSpec(translatable("Itineraries"), False, None, (
-        _id("line_id", translatable("Line id"), _LINE),
+        _id("line_id", translatable("Line id"), _LINE_OR_ROUTE),
         _column("seq", "number", translatable("Order along the line"),
                 "sequence stop_sequence stop_seq order sequencia ordem", required=True),
         _id("stop_id", translatable("Stop id"), f"{_STOP} node_id node"),
@@ -162,6 +164,19 @@ TABLES: dict[str, TableSpec] = {
         _time(translatable("Walking time (min)"), required=True),
     ), ("ligacoes_a_pe",)),
 }
+
+SPECS = {
+    **TABLES,
+    "counts": TableSpec(translatable("Counts"), False, None, (
+        _column("line_id", "id", translatable("Line id"), _LINE),
+        _column("route_id", "id", translatable("Route"), _ROUTE),
+        _column("stop_id", "id", translatable("Stop id"), _STOP),
+        _column("boardings", "number", translatable("Observed boardings"),
+                "observed observed_boardings count counts passengers ons embarques observado "
+                "embarques_observados contagem passageiros", required=True, large=True),
+    ), ("contagens",)),
+}
+"""Every table that can be read: those of a model, and counts to compare a run with."""
 # fmt: on
 
 _PLACE_FIELDS = {
@@ -180,7 +195,7 @@ def name_key(name: object) -> str:
 
 def guess_fields(table: str, field_names: Iterable[str]) -> dict[str, str]:
     """The field that plays each column of ``table``, for the columns that the names give away."""
-    wanted = {column.name: column.aliases for column in TABLES[table].columns}
+    wanted = {column.name: column.aliases for column in SPECS[table].columns}
     return _match(wanted, field_names)
 
 

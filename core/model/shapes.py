@@ -4,17 +4,35 @@ from __future__ import annotations
 
 import math
 import struct
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 POINTS, LINES, POLYGONS = 0, 1, 2
 
-_POINT, _LINE, _POLYGON, _ARCS, _COMPOUND_CURVE, _CURVE_POLYGON = 1, 2, 3, 8, 9, 10
-_COLLECTIONS = (4, 5, 6, 7, 11, 12)
+DEEPEST = 8
+"""How far geometries may nest."""
+
 _HAS_Z, _HAS_M, _HAS_SRID = 0x80000000, 0x40000000, 0x20000000
 _ARC_STEP = math.radians(4)
-_DEEPEST = 8
+
+
+class Kind(IntEnum):
+    """The geometry types, by their name in WKT and their number in WKB."""
+
+    POINT = 1
+    LINESTRING = 2
+    POLYGON = 3
+    MULTIPOINT = 4
+    MULTILINESTRING = 5
+    MULTIPOLYGON = 6
+    GEOMETRYCOLLECTION = 7
+    CIRCULARSTRING = 8
+    COMPOUNDCURVE = 9
+    CURVEPOLYGON = 10
+    MULTICURVE = 11
+    MULTISURFACE = 12
 
 
 class Shape(NamedTuple):
@@ -45,7 +63,7 @@ def read_shape(wkb: bytes) -> Shape | None:
     """The shape in ISO or extended WKB, None if it is empty. Raises ValueError if it is damaged."""
     try:
         shape = _Reader(wkb).geometry(0)
-    except (struct.error, IndexError) as error:
+    except (struct.error, IndexError, ArithmeticError) as error:
         raise ValueError("truncated WKB") from error
     return shape if shape.parts else None
 
@@ -58,21 +76,16 @@ class _Reader:
 
     def geometry(self, depth: int) -> Shape:
         kind, width = self._header()
-        if kind == _POINT:
-            point = self._coordinates(1, width)
-            return Shape(POINTS, [] if math.isnan(point[0, 0]) else [[point]])
-        count = self._integer()
-        if kind in (_LINE, _ARCS):
-            path = self._coordinates(count, width)
-            path = _straighten(path) if kind == _ARCS and count > 2 else path
-            return Shape(LINES, [[path]] if count > 1 else [])
-        if kind == _POLYGON:
+        if depth > DEEPEST:
+            raise ValueError("nested too deeply")
+        count = 1 if kind == Kind.POINT else self._integer()
+        if kind in (Kind.POINT, Kind.LINESTRING, Kind.CIRCULARSTRING):
+            return simple_shape(kind, self._coordinates(count, width))
+        if kind == Kind.POLYGON:
             return _polygon([self._coordinates(self._integer(), width) for _ in range(count)])
-        if depth > _DEEPEST or kind not in (*_COLLECTIONS, _COMPOUND_CURVE, _CURVE_POLYGON):
-            raise ValueError("unknown WKB type")
-        return _combine(kind, [self.geometry(depth + 1) for _ in range(count)])
+        return combine(kind, [self.geometry(depth + 1) for _ in range(count)])
 
-    def _header(self) -> tuple[int, int]:
+    def _header(self) -> tuple[Kind, int]:
         """The type, and how many numbers make a vertex."""
         self._order = "<" if self._wkb[self._offset] else ">"
         self._offset += 1
@@ -80,7 +93,7 @@ class _Reader:
         if code & _HAS_SRID:
             self._integer()
         iso_extras, kind = divmod(code & 0xFFFF, 1000)
-        return kind, 2 + (0, 1, 1, 2)[iso_extras] + bool(code & _HAS_Z) + bool(code & _HAS_M)
+        return Kind(kind), 2 + (0, 1, 1, 2)[iso_extras] + bool(code & _HAS_Z) + bool(code & _HAS_M)
 
     def _integer(self) -> int:
         self._offset += 4
@@ -98,11 +111,23 @@ def _polygon(rings: list[np.ndarray]) -> Shape:
     return Shape(POLYGONS, [[ring for ring in rings if len(ring) >= 4]])
 
 
-def _combine(kind: int, members: list[Shape]) -> Shape:
+def simple_shape(kind: Kind, vertices: np.ndarray) -> Shape:
+    """Points or a line, from their vertices."""
+    if kind in (Kind.POINT, Kind.MULTIPOINT):
+        return Shape(POINTS, [[point[None]] for point in vertices if not math.isnan(point[0])])
+    if kind not in (Kind.LINESTRING, Kind.CIRCULARSTRING) or not np.isfinite(vertices).all():
+        raise ValueError("not a line")
+    if kind == Kind.CIRCULARSTRING and len(vertices) > 2:
+        vertices = _straighten(vertices)
+    return Shape(LINES, [[vertices]] if len(vertices) > 1 else [])
+
+
+def combine(kind: Kind, members: list[Shape]) -> Shape:
+    """A geometry that is made of others."""
     paths = [path for member in members for path in member.paths()]
-    if kind == _CURVE_POLYGON:
+    if kind in (Kind.POLYGON, Kind.CURVEPOLYGON):
         return _polygon(paths)
-    if kind == _COMPOUND_CURVE and paths:
+    if kind == Kind.COMPOUNDCURVE and paths:
         return Shape(LINES, [[np.concatenate([paths[0], *(path[1:] for path in paths[1:])])]])
     # Clipping a layer leaves stray points and lines beside the real shape.
     dimension = max((member.dimension for member in members if member.parts), default=POINTS)

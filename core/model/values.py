@@ -19,7 +19,7 @@ FLAGS = {
     **dict.fromkeys(("1", "true", "t", "yes", "y", "x", "on", "sim", "s", "verdadeiro", "v"), 1),
     **dict.fromkeys(("0", "false", "f", "no", "n", "off", "nao", "falso"), 0),
 }
-DIRECTIONS = {
+_DIRECTIONS = {
     **FLAGS,
     **dict.fromkeys(("ft", "forward", "ab"), 1),
     **dict.fromkeys(("-1", "tf", "reverse", "backward", "ba", "inverso"), -1),
@@ -57,6 +57,16 @@ def map_cells(cells: Any, convert: Callable[[Any], object], dtype: type = object
 
 def to_texts(cells: Any) -> np.ndarray:
     return map_cells(cells, to_text)
+
+
+def to_directions(cells: Any, *, lettered: bool = False) -> np.ndarray:
+    """1 as drawn, -1 against and 0 both ways; NaN where unknown.
+
+    F and T are false and true, unless the column is ``lettered`` or has a B: then they mean from
+    and towards the first vertex, as in Geofabrik's and HERE's roads.
+    """
+    lettered = lettered or "B" in map(to_text, distinct(cells)[1])
+    return to_codes(cells, {**_DIRECTIONS, "f": 1, "t": -1} if lettered else _DIRECTIONS, 0)
 
 
 def to_codes(cells: Any, spellings: Mapping[str, int], default: int) -> np.ndarray:

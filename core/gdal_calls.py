@@ -1,0 +1,51 @@
+"""GDAL's Python bindings, which QGIS has and pip usually has not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+
+def has_gdal() -> bool:
+    try:
+        from osgeo import gdal  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+@contextmanager
+def calling_gdal(options: Mapping[str, str] | None = None) -> Iterator[Any]:
+    """Give ``gdal``, silenced and with ``options``, for this thread only. Errors are RuntimeError.
+
+    Whether GDAL raises is a switch that all of QGIS shares, so it is left as it is.
+    """
+    from osgeo import gdal, ogr, osr
+
+    errors: list[str] = []
+
+    def note(level: int, _number: int, message: str) -> None:
+        if level >= gdal.CE_Failure:
+            errors.append(message)
+
+    with ExitStack() as stack:
+        if hasattr(gdal, "ExceptionMgr"):  # From GDAL 3.7, which warns unless it is told.
+            for module in (gdal, ogr, osr):
+                stack.enter_context(module.ExceptionMgr(useExceptions=True))
+        for key, value in (options or {}).items():
+            before = gdal.GetThreadLocalConfigOption(key, None)
+            stack.callback(gdal.SetThreadLocalConfigOption, key, before)
+            gdal.SetThreadLocalConfigOption(key, value)
+        gdal.PushErrorHandler(note)
+        stack.callback(gdal.PopErrorHandler)
+        yield gdal
+    if errors:
+        raise RuntimeError(errors[0])
+
+
+def opened(found: Any) -> Any:
+    """``found``, unless it is the None with which an older GDAL says that it failed."""
+    if found is None:
+        raise RuntimeError("not recognised as this format")
+    return found
