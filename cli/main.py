@@ -15,11 +15,14 @@ from contextlib import contextmanager
 from .. import __version__
 from ..core.errors import Cancelled, InputError
 from ..core.i18n import set_language, tr
-from . import assigning
+from . import assigning, importing
 from .console import Console
 from .options import BAD_INPUT
 
-_COMMAND_MODULES = (assigning,)
+_COMMAND_MODULES = (
+    assigning,
+    importing,
+)
 _FAILED = 1
 _CANCELLED = 130
 

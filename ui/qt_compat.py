@@ -29,6 +29,7 @@ POLYGON_GEOMETRY = _first("Qgis.GeometryType.Polygon", "QgsWkbTypes.GeometryType
 LayerFilter = _first("Qgis.LayerFilter", "QgsMapLayerProxyModel.Filter")
 NumberType = _first("Qgis.ProcessingNumberParameterType", "QgsProcessingParameterNumber.Type")
 FileBehavior = _first("Qgis.ProcessingFileParameterBehavior", "QgsProcessingParameterFile.Behavior")
+FILE_SOURCE = _first("Qgis.ProcessingSourceType.File", "QgsProcessing.SourceType.TypeFile")
 ADVANCED_PARAMETER = _first(
     "Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
 )

@@ -1,0 +1,61 @@
+"""Completes an imported model with tables from other files, and tells what it has and lacks."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import InputError, Problem, raise_on_errors
+from ..i18n import format_number, tr
+from ..model.build import build_table
+from ..model.model import Model
+from ..progress import SILENT, Progress
+from .demand import read_demand_table
+from .tables import read_table
+
+
+def with_tables(
+    model: Model,
+    *,
+    zones: str | os.PathLike[str] | None = None,
+    roads: str | os.PathLike[str] | None = None,
+    demand: str | os.PathLike[str] | None = None,
+    matrix: str | None = None,
+    progress: Progress = SILENT,
+) -> Model:
+    problems: list[Problem] = list(model.warnings)
+    tables = {"stops": model.stops, "zones": model.zones}
+    for name, path in (("zones", zones), ("roads", roads)):
+        if path:
+            raw = read_table(path, table=name, progress=progress)
+            tables[name] = build_table(name, raw, tables, problems)
+    if demand:
+        raw = read_demand_table(demand, matrix=matrix, progress=progress)
+        tables["demand"] = build_table("demand", raw, tables, problems)
+    return replace(model, warnings=tuple(raise_on_errors(problems)), **tables)
+
+
+def check_estimate_path(path: Path) -> None:
+    """Before the work, and so that a slip cannot write the estimate over the model."""
+    if path.suffix.lower() != ".csv":
+        raise InputError(
+            tr("The estimate is written as a CSV file. Give it a name ending in .csv.")
+        )
+
+
+def describe_import(model: Model) -> str:
+    """What was imported, and what a run still needs."""
+    lines = model.lines
+    departures = float(str(model.settings["period_min"])) / lines["headway_min"]
+    found = tr(
+        "Imported {lines} lines and {stops} stops, with {departures} departures in the period.",
+        lines=format_number(len(lines)),
+        stops=format_number(len(model.stops)),
+        departures=format_number((departures * (1 + lines["two_way"])).sum()),
+    )
+    if model.zones.empty:
+        return " ".join([found, tr("A run still needs zones and demand.")])
+    if model.demand.empty:
+        return " ".join([found, tr("A run still needs demand: import a matrix or estimate one.")])
+    return found

@@ -1,0 +1,1 @@
+"""EMME's text exports as a model."""

@@ -1,0 +1,171 @@
+"""``transit_assignment:import_gtfs``, ``import_emme`` and ``import_routes``"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
+)
+
+from ....core.i18n import tr, translatable
+from ....core.progress import Progress
+from ...qt_compat import FILE_SOURCE
+from ..base import Parameters
+from ..plain_values import PlainValuesAlgorithm
+
+if TYPE_CHECKING:
+    from ....core.model.model import Model
+
+
+class _Import(PlainValuesAlgorithm):
+    """A subclass adds its inputs and makes the model, which is saved and shown."""
+
+    def add_inputs(self) -> None:
+        raise NotImplementedError
+
+    def make(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> Model:
+        raise NotImplementedError
+
+    def define(self) -> None:
+        self.add_inputs()
+        self.add(
+            QgsProcessingParameterFileDestination("OUTPUT", tr("Model"), "GeoPackage (*.gpkg)")
+        )
+        self.add_load_layers()
+
+    def execute(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> dict[str, Any]:
+        from ....core.io.completion import describe_import
+        from ....core.io.model_files import write_model
+
+        path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
+        self.refuse_if_open(path)
+        model = self.make(parameters, context, progress.part(0, 0.85))
+        write_model(model, path, progress=progress.part(0.85, 1))
+        self.warn(model.warnings)
+        self.feedback.pushInfo(describe_import(model))
+        if path.suffix.lower() == ".gpkg":
+            self.show_layers(path.stem, path, {"stops": tr("Stops"), "lines": tr("Lines")})
+        return {"OUTPUT": str(path)}
+
+
+class ImportGtfs(_Import):
+    key = "import_gtfs"
+    title = translatable("Import GTFS")
+    help = translatable(
+        "Makes a line of each stop pattern that runs in the period, with its headway and times."
+    )
+
+    def add_inputs(self) -> None:
+        self.add(QgsProcessingParameterMultipleLayers("FEEDS", tr("Feeds"), FILE_SOURCE))
+        self.add_text("DATE", tr("Date (YYYY-MM-DD)"), optional=False)
+        self.add_text("FROM", tr("Start of the period (HH:MM)"), optional=False)
+        self.add_text("TO", tr("End of the period (HH:MM)"), optional=False)
+        self.add_text("CAPACITIES", tr("Riders a vehicle, as in 'bus: 100; metro: 1800'"))
+        self.add_text("SEATS", tr("Seats a vehicle, as in 'bus: 40; metro: 300'"))
+        self.add_file("ZONES", tr("Zones"), optional=True)
+        self.add_file("ROADS", tr("Roads"), optional=True)
+
+    def make(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> Model:
+        from ....core.io.completion import with_tables
+        from ....core.io.gtfs import import_gtfs
+
+        date, start, end, capacities, seats = (
+            self.parameterAsString(parameters, name, context)
+            for name in ("DATE", "FROM", "TO", "CAPACITIES", "SEATS")
+        )
+        feeds = self.parameterAsFileList(parameters, "FEEDS", context)
+        model = import_gtfs(
+            feeds,
+            date,
+            start,
+            end,
+            capacities=capacities,
+            seats=seats,
+            progress=progress.part(0, 0.8),
+        )
+        zones, roads = (self.path(parameters, name, context) for name in ("ZONES", "ROADS"))
+        return with_tables(model, zones=zones, roads=roads, progress=progress.part(0.8, 1))
+
+
+class ImportEmme(_Import):
+    key = "import_emme"
+    title = translatable("Import an EMME export")
+    help = translatable(
+        "Reads the text files of one scenario: base network, transit lines, and any modes, "
+        "vehicles, link shapes, functions and matrices."
+    )
+
+    def add_inputs(self) -> None:
+        self.add_folder("FOLDER", tr("Folder"))
+        self.add(QgsProcessingParameterCrs("CRS", tr("Coordinate system"), optional=True))
+        self.add_text("MATRICES", tr("Matrices of demand, separated by commas"))
+        self.add_text("TIME_ATTRIBUTE", tr("Attribute with the minutes of segments, as in us1"))
+        self.add_text("HEADWAY_ATTRIBUTE", tr("Extra attribute to use as the headway"))
+
+    def make(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> Model:
+        from ....core.io.emme.importer import import_emme
+
+        folder, matrices, time, headway = (
+            self.parameterAsString(parameters, name, context)
+            for name in ("FOLDER", "MATRICES", "TIME_ATTRIBUTE", "HEADWAY_ATTRIBUTE")
+        )
+        crs = self.parameterAsCrs(parameters, "CRS", context)
+        return import_emme(
+            folder,
+            crs=crs.toWkt() if crs.isValid() else None,
+            matrices=[name.strip() for name in matrices.split(",") if name.strip()],
+            time_attribute=time or None,
+            headway_attribute=headway or None,
+            progress=progress,
+        )
+
+
+class ImportRoutes(_Import):
+    key = "import_routes"
+    title = translatable("Import a route set")
+    help = translatable(
+        "Reads routes written like 1-2-3-6, as for Mandl's network. Every node becomes a stop and "
+        "a zone, and every route runs both ways."
+    )
+
+    def add_inputs(self) -> None:
+        self.add_file("NODES", tr("Nodes"))
+        self.add_file("LINKS", tr("Links"))
+        self.add_file("ROUTES", tr("Routes"))
+        self.add_text("NAME", tr("Route set"))
+        self.add_file("DEMAND", tr("Demand"), optional=True)
+        self.add_number("HEADWAY", tr("Headway (min)"))
+        self.add_number("CAPACITY", tr("Vehicle capacity"))
+
+    def make(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> Model:
+        from ....core.io.route_sets import import_route_set
+
+        nodes, links, routes, name = (
+            self.parameterAsString(parameters, name, context)
+            for name in ("NODES", "LINKS", "ROUTES", "NAME")
+        )
+        return import_route_set(
+            nodes,
+            links,
+            routes,
+            name=name,
+            demand=self.path(parameters, "DEMAND", context),
+            headway_min=self.number(parameters, "HEADWAY", context),
+            vehicle_capacity=self.number(parameters, "CAPACITY", context),
+            progress=progress,
+        )
