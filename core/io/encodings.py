@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -11,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 4096
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def decode_text(data: bytes) -> str:
@@ -22,7 +24,7 @@ def decode_text(data: bytes) -> str:
     try:
         return data.decode("utf-8").lstrip("\ufeff")
     except UnicodeDecodeError:
-        return "".join(map(_decode_line, data.splitlines(keepends=True)))
+        return _decode_legacy(data)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -36,9 +38,10 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_line(line: bytes) -> str:
-    # Line by line, because files get pasted together from both encodings.
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode("cp1252", errors="replace")
+def _decode_legacy(data: bytes) -> str:
+    """Windows-1252, but keep the UTF-8 of a file that was pasted together from both."""
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    stray_bytes = len(mixed) - len(data.decode("utf-8", errors="ignore"))
+    if (len(data) - len(mixed)) * 20 < stray_bytes:  # So few that they are UTF-8 by chance.
+        return data.decode("cp1252", errors="replace")
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), mixed)

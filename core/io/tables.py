@@ -88,7 +88,7 @@ def read_table(
     with reporting_read_errors(file):
         if kind == "text":
             check_bytes(file.stat().st_size, file.name)
-            return read_csv_table(file.read_bytes(), file.name)
+            return read_csv_table(file.read_bytes(), file.name, progress=progress)
         name = choose_layer(file, layer, table) or list_layers(file)[0]
         if kind == "geopackage":
             return read_geopackage_table(file, name)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -72,12 +73,25 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile | None]:
 
 def _read_with_xlrd(path: Path) -> dict[str, pd.DataFrame]:
     try:
-        grids = pd.read_excel(path, None, header=None, dtype=object, na_filter=False, engine="xlrd")
+        import xlrd
     except ImportError as error:
         raise missing_library(path, "xlrd") from error
+    try:
+        book = xlrd.open_workbook(file_contents=path.read_bytes(), logfile=io.StringIO())
     except Exception as error:  # xlrd lets damage through as errors of every kind.
         raise _damaged(path) from error
-    return {name: grid.set_index(grid.index + 1) for name, grid in grids.items()}
+    grids = {}
+    for sheet in book.sheets():
+        # A date or an error is kept as a number, and must not pass for one.
+        rows = [
+            [
+                "#" if cell.ctype in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_ERROR) else cell.value
+                for cell in row
+            ]
+            for row in sheet.get_rows()
+        ]
+        grids[sheet.name] = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
+    return grids
 
 
 def _damaged(path: Path) -> InputError:

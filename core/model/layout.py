@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Problem
@@ -20,17 +22,20 @@ from .headers import (
     under_header,
     without_blank_rows,
 )
+from .numbers import to_numbers
 from .places import has_geometry, place_fields
 from .raw import RawTable
 from .schema import SPECS, guess_fields, name_key
 from .values import to_text
+
+_NOTE = re.compile(r"^[#*]|: |^[^\W\d]+ [^\W\d]+ \S+ ")
 
 
 def find_columns(table: str, raw: RawTable, problems: list[Problem]) -> Columns:
     """The data rows of ``raw``, with the field that plays each column of ``table``."""
     raw = with_true_header(table, raw)
     fields = fields_of(table, raw)
-    frame = _without_notes(table, without_blank_rows(raw.frame), problems)
+    frame = _without_footer(table, raw, problems)
     columns = Columns(replace(raw, frame=frame), fields, Findings(table, frame.index, problems))
     if len(frame) or _is_a_lone_row(table, columns):
         _refuse_missing_columns(table, columns)
@@ -124,23 +129,29 @@ def _report_overflow(columns: Columns) -> None:
     )
 
 
-def _without_notes(table: str, frame: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
-    """Leave out lines such as "Source: survey" under the data."""
-    tail = frame.iloc[-TITLE_ROWS:]
-    notes = 0
-    while frame.shape[1] > 1 and notes < len(tail) - 1 and is_note(tail.iloc[-1 - notes]):
-        notes += 1
-    for row, cells in zip(tail.index[len(tail) - notes :], tail.to_numpy()[len(tail) - notes :]):
-        note = next(filter(None, map(to_text, cells)))
-        cause = tr("the note '{note}' is left out", note=shorten(note))
-        problems.append(Problem(cause, table, int(row), "warning"))
-    return frame.iloc[: len(frame) - notes]
+def _without_footer(table: str, raw: RawTable, problems: list[Problem]) -> pd.DataFrame:
+    """Leave out blank rows, and lines such as "Source: survey" or "Total" under the data."""
+    frame = without_blank_rows(raw.frame)
+    for _ in range(TITLE_ROWS):
+        filled = [text for text in map(to_text, frame.iloc[-1]) if text] if len(frame) > 1 else []
+        # Demand has its own, stricter search for totals.
+        if not (_is_note(filled, frame) or (table != "demand" and _is_total(filled, frame))):
+            break
+        cause = tr("the closing line '{text}' is left out", text=shorten(filled[0]))
+        problems.append(Problem(cause, table, int(frame.index[-1]), "warning"))
+        frame = frame.iloc[:-1]
+    return frame
 
 
-def is_note(cells: Iterable[object]) -> bool:
-    """Whether a row is one sentence and nothing else."""
-    filled = [cell for cell in cells if to_text(cell)]
-    if len(filled) != 1 or not isinstance(filled[0], str):
+def _is_note(filled: list[str], frame: pd.DataFrame) -> bool:
+    """One sentence in the first column, and nothing else."""
+    if len(filled) != 1 or frame.shape[1] == 1 or not isinstance(frame.iloc[-1, 0], str):
         return False
-    text = to_text(filled[0])
-    return text[0] in "#*" or ": " in text or (text.count(" ") >= 3 and "(" not in text[:20])
+    return bool(_NOTE.search(filled[0]))
+
+
+def _is_total(filled: list[str], frame: pd.DataFrame) -> bool:
+    if not filled or name_key(filled[0]) not in ("total", "totals", "totais", "soma"):
+        return False
+    columns = (to_numbers(frame[field]).values.clip(-1e100, 1e100) for field in frame)
+    return any(np.isclose(np.nansum(column[:-1]), column[-1]) for column in columns if column[-1])
