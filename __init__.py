@@ -28,6 +28,7 @@ _PUBLIC_MODULES = {
     "read_result": ".core.io.result_files",
     "write_result": ".core.io.result_files",
     "read_scenario": ".core.io.scenario_files",
+    "suggest_frequencies": ".core.analysis.suggest",
     "write_scenario": ".core.io.scenario_files",
 }
 

@@ -13,6 +13,7 @@ from ..errors import InputError, Problem, raise_on_errors
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .model import Model
+from .scenario_itineraries import Rerouter
 from .scenario_keys import Change, closest, parse_lines, parse_text, scenario_problem, unknown_key
 from .settings import Settings
 
@@ -85,18 +86,42 @@ class Scenario:
 
 
 def apply_scenario(
-    model: Model, scenario: Scenario, settings: Settings, progress: Progress = SILENT
+    model: Model,
+    scenario: Scenario,
+    settings: Settings,
+    progress: Progress = SILENT,
+    cache: dict | None = None,
 ) -> Model:
-    """A copy of ``model`` with the scenario's changes, without the lines it switches off."""
+    """A copy of a checked model with the scenario's changes, without the lines it switches off.
+
+    ``cache`` is that of ``build_network``.
+    """
     raise_on_errors(_reference_problems(model, scenario))
+    rerouter = Rerouter(model, settings, progress, {} if cache is None else cache)
     changed = replace(model, lines=scenario_lines(model.lines, scenario))
-    return _without_lines(changed, scenario.switched_off)
+    return _without_lines(rerouter.apply(changed, scenario.changes), scenario.switched_off)
+
+
+def preview_itinerary(
+    model: Model,
+    scenario: Scenario,
+    line_id: str,
+    settings: Settings,
+    progress: Progress,
+    cache: dict,
+) -> pd.DataFrame:
+    """A line's calls under a scenario, with the time and geometry that a run would give them."""
+    own = {line_id: {**scenario.changes.get(line_id, {}), "active": True}}
+    alone = Scenario(new_lines=own) if line_id in scenario.new_lines else Scenario(lines=own)
+    changed = apply_scenario(model, alone, settings, progress, cache)
+    return Rerouter(model, settings, progress, cache).itinerary(changed, line_id)
 
 
 def scenario_lines(lines: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """The lines table with the scenario's values and new lines. Lines switched off are still in."""
     lines = _with_new_rows(lines, list(scenario.new_lines))
-    changes, columns = scenario.changes, {}
+    changes = scenario.changes
+    columns: dict[str, np.ndarray] = {}
     for row, line_id in enumerate(lines["line_id"]):
         for name, value in _cells(changes.get(line_id, {})).items():
             if name not in columns:

@@ -1,0 +1,54 @@
+"""The options of a search for frequencies, declared once for the dock, Processing and commands."""
+
+from __future__ import annotations
+
+from ..i18n import translatable
+from .setting import Setting
+
+OPTIONS = {
+    option.key: option
+    for option in (
+        Setting(
+            "target_load_factor",
+            "number",
+            0.9,
+            group="",
+            label=translatable("Target load"),
+            help=translatable("The highest peak load wanted on any line, as a share of capacity."),
+            minimum=0.05,
+            maximum=5,
+        ),
+        Setting(
+            "fleet_limit",
+            "number",
+            None,
+            group="",
+            label=translatable("Fleet limit"),
+            help=translatable(
+                "The most vehicles in service, on all lines together. If they are too few, the "
+                "emptiest lines give up theirs first."
+            ),
+            minimum=1,
+        ),
+        Setting(
+            "min_headway_min",
+            "number",
+            1.0,
+            group="",
+            label=translatable("Shortest headway"),
+            help=translatable("No line is made more frequent than this, in minutes."),
+            minimum=0.1,
+            maximum=1440,
+        ),
+        Setting(
+            "max_headway_min",
+            "number",
+            30.0,
+            group="",
+            label=translatable("Longest headway"),
+            help=translatable("No line that gives up vehicles is taken past this, in minutes."),
+            minimum=0.1,
+            maximum=1440,
+        ),
+    )
+}
