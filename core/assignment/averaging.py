@@ -1,0 +1,97 @@
+"""Solvers that move the flows a step towards each new loading: Frank-Wolfe and averages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .convergence import Convergence, Solution
+from .costs import Costs, Prices, class_costs
+from .graph import Graph
+from .groups import is_first
+from .loading import Assignment, Loading, Pass
+from .moves import Moves
+
+_BISECTIONS = 40
+
+
+def average(assignment: Assignment, first: Pass, solver: str, convergence: Convergence) -> Solution:
+    """Iterate from the ``first`` loading until ``convergence`` says to stop."""
+    settings, costs, arcs = assignment.settings, assignment.costs, assignment.arcs
+    flows, loadings = first.flows, first.loadings
+    while True:
+        prices = costs.at(flows)
+        if settings.congestion == "capacity" and loadings:
+            flows[:, arcs.wait] = _least_wait(assignment, loadings, prices)
+        response = assignment.load(prices, convergence.pass_progress(), convergence.message)
+        total_cost = class_costs(prices, flows).sum()
+        if settings.split == "frequency":
+            convergence.record_gap(total_cost, response.best_cost)
+        else:
+            riders = slice(arcs.wait.start)
+            convergence.record_residual(total_cost, flows[:, riders], response.flows[:, riders])
+        if convergence.should_stop:
+            return Solution(flows, loadings)
+        step = 1 / (len(convergence.iterations) + 1)
+        if solver == "frank-wolfe":
+            searched = line_search(costs, flows, response.flows - flows)
+            # A logit loading need not lead downhill, and a step of 0 would stall short of the end.
+            step = searched if settings.split == "frequency" else max(searched, step)
+        flows = flows + step * (response.flows - flows)
+        loadings = [
+            _mixed(assignment.graph, old, new, step)
+            for old, new in zip(loadings, response.loadings)
+        ]
+
+
+def line_search(costs: Costs, flows: np.ndarray, direction: np.ndarray) -> float:
+    """The step that minimises the diagonalised objective (section 5.1 of the paper)."""
+
+    def slope(step: float) -> float:
+        return class_costs(costs.at(flows + step * direction, others=flows), direction).sum()
+
+    return bisect(slope)
+
+
+def bisect(slope: Callable[[float], float]) -> float:
+    """Where a convex function is least on [0, 1]. That is an end unless its slope changes sign."""
+    if slope(0.0) >= 0:
+        return 0.0
+    if slope(1.0) <= 0:
+        return 1.0
+    low, high = 0.0, 1.0
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if slope(middle) < 0 else (low, middle)
+    return (low + high) / 2
+
+
+def _mixed(graph: Graph, old: Loading, new: Loading, step: float) -> Loading:
+    """(1 - step) old + step new, with each move once."""
+    moves = Moves.joined([old.moves, new.moves])
+    riders = np.concatenate([(1 - step) * old.riders, step * new.riders])
+    tails = moves.tails(graph)
+    order = np.lexsort((moves.ride.astype(np.int64) * len(graph.exit_head) + moves.exit, tails))
+    first = is_first(tails[order]) | is_first(moves.ride[order]) | is_first(moves.exit[order])
+    return Loading(moves[order[first]], np.add.reduceat(riders[order], np.flatnonzero(first)))
+
+
+def _least_wait(
+    assignment: Assignment, loadings: list[Loading], prices: list[Prices]
+) -> np.ndarray:
+    """For each class, the sum over destinations and stops of max α flow / effective frequency."""
+    graph = assignment.graph
+    waits = np.zeros((len(prices), 1))
+    for block, loading in zip(assignment.blocks, loadings):
+        boards = loading.moves.ride < graph.ride_count
+        legs, riders = loading.moves[boards], loading.riders[boards]
+        tails = legs.tails(graph)
+        order = np.lexsort((legs.ride, tails))
+        tails, ride = tails[order], legs.ride[order]
+        starts = np.flatnonzero(is_first(tails) | is_first(ride))
+        by_line = np.add.reduceat(riders[order], starts)
+        wait = by_line / prices[block.class_index].frequency[ride[starts]]
+        longest = np.maximum.reduceat(wait, np.flatnonzero(is_first(tails[starts])))
+        waits[block.class_index] += assignment.settings.wait_factor * longest.sum()
+    return waits

@@ -1,0 +1,175 @@
+"""What each arc costs each class of riders, and how that changes as vehicles fill."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..model.setting import mode_key
+from ..model.settings import Settings
+from .arcs import Arcs
+
+LONGEST_HEADWAY_MIN = 999.0
+
+
+class Prices:
+    """One class's arc costs and line frequencies, fixed for the length of a search."""
+
+    def __init__(
+        self, arcs: Arcs, costs: np.ndarray, frequency: np.ndarray, settings: Settings
+    ) -> None:
+        self.arcs, self.costs, self.settings = arcs, costs, settings
+        self._segment_frequency = frequency
+        self.wait_cost = settings.wait_factor * settings.wait_weight
+
+    @cached_property
+    def frequency(self) -> np.ndarray:
+        """Vehicles a minute on each ride, 0 where this class cannot board."""
+        graph = self.arcs.graph
+        return self._segment_frequency[graph.segment] * graph.can_board
+
+    @cached_property
+    def tolls(self) -> np.ndarray:
+        return self.arcs.tolls(self.costs)
+
+    @cached_property
+    def board(self) -> np.ndarray:
+        return self.costs[self.arcs.board][self.arcs.graph.segment]
+
+    @cached_property
+    def ride(self) -> np.ndarray:
+        return self.costs[self.arcs.ride][self.arcs.graph.segment]
+
+    @property
+    def on_foot(self) -> np.ndarray:
+        return self.costs[self.arcs.on_foot]
+
+
+class Costs:
+    """The cost functions of the manual's models page. Flows have one row a class."""
+
+    def __init__(self, arcs: Arcs, settings: Settings, class_names: Sequence[str]) -> None:
+        self.arcs, self.settings = arcs, settings
+        self.classes = [settings.for_class(name) for name in class_names]
+        network = arcs.graph.network
+        segments, lines = network.segments, network.lines
+        self._line = segments["line"].to_numpy(int)
+        self._modes = [mode_key(mode) for mode in lines["mode"]]
+        self._ride_min = segments["time_min"].to_numpy(float)
+        self._frequency = 1 / self._by_segment("headway_min")
+        vehicles = settings.period_min * self._frequency
+        self._capacity = _unlimited_if_blank(self._by_segment("vehicle_capacity") * vehicles)
+        self._seats = _unlimited_if_blank(self._by_segment("seats") * vehicles)
+        following = segments["next"].to_numpy(int)
+        self._previous = np.full(len(segments), -1)
+        self._previous[following[following >= 0]] = np.flatnonzero(following >= 0)
+        self._fixed = [sum(self.fixed_parts(own).values()) for own in self.classes]
+        self._allowed = [self._allowed_segments(own) for own in self.classes]
+
+    def _by_segment(self, column: str) -> np.ndarray:
+        return self.arcs.graph.network.lines[column].to_numpy(float)[self._line]
+
+    def _allowed_segments(self, own: Settings) -> np.ndarray:
+        allowed = [not own.allowed_modes or mode in own.allowed_modes for mode in self._modes]
+        return np.array(allowed, dtype=bool)[self._line]
+
+    def _on(self, part: slice, values: np.ndarray | float) -> np.ndarray:
+        vector = np.zeros(self.arcs.size)
+        vector[part] = values
+        return vector
+
+    def measures(self) -> dict[str, np.ndarray]:
+        """What a rider spends on each arc, unweighted."""
+        arcs, network = self.arcs, self.arcs.graph.network
+        footpaths = (network.walk_links, network.connectors, network.connectors)
+        walk_min = np.concatenate([table["time_min"].to_numpy(float) for table in footpaths])
+        return {
+            "in_vehicle_min": self._on(arcs.ride, self._ride_min),
+            "wait_min": self._on(arcs.wait, 1.0),
+            "walk_min": self._on(arcs.on_foot, walk_min),
+            "boardings": self._on(arcs.board, 1.0),
+            "fare": self._on(arcs.board, self._by_segment("fare")),
+        }
+
+    def fixed_parts(self, own: Settings) -> dict[str, np.ndarray]:
+        """The parts of one class's costs on an empty network."""
+        measures = self.measures()
+        by_mode = own.mode_boarding_penalty_min
+        penalty = np.array([by_mode.get(mode, own.boarding_penalty_min) for mode in self._modes])
+        return {
+            "cost_in_vehicle": own.ride_weight * measures["in_vehicle_min"],
+            "cost_wait": own.wait_weight * measures["wait_min"],
+            "cost_walk": own.walk_weight * measures["walk_min"],
+            "cost_boarding": self._on(self.arcs.board, penalty[self._line])
+            + self._on(self.arcs.alight, own.alight_min),
+            "cost_fare": measures["fare"] / own.value_of_time,
+        }
+
+    def at(self, flows: np.ndarray, others: np.ndarray | None = None) -> list[Prices]:
+        """Each class's prices at ``flows``.
+
+        With ``others``, an arc's cost takes its own flow from ``flows`` and those of the other arcs
+        from ``others``: the diagonalised costs.
+        """
+        arcs = self.arcs
+        own_load = self._load(flows)
+        other_load = own_load if others is None else self._load(others)
+        queue, crowding, discomfort = self._congestion(*own_load, *other_load)
+        frequency = self._effective_frequency(*own_load)
+        prices = []
+        for own, fixed, allowed in zip(self.classes, self._fixed, self._allowed):
+            costs = np.array(fixed)
+            costs[arcs.board] += queue
+            costs[arcs.ride] += crowding + own.ride_weight * discomfort
+            prices.append(Prices(arcs, costs, frequency * allowed, own))
+        return prices
+
+    def when_empty(self) -> list[Prices]:
+        return self.at(np.zeros((1, self.arcs.size)))
+
+    def _load(self, flows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return flows[:, self.arcs.board].sum(axis=0), flows[:, self.arcs.ride].sum(axis=0)
+
+    def _congestion(
+        self,
+        boardings: np.ndarray,
+        volume: np.ndarray,
+        other_boardings: np.ndarray,
+        other_volume: np.ndarray,
+    ) -> tuple[np.ndarray | float, np.ndarray | float, np.ndarray | float]:
+        """Minutes added to boarding, to riding, and to riding before its weight."""
+        settings = self.settings
+
+        def fullness(riders: np.ndarray) -> np.ndarray:
+            return (riders / self._capacity) ** settings.exponent
+
+        if settings.congestion == "asymmetric":
+            arriving = np.append(other_volume, 0.0)[self._previous]
+            queue = fullness(boardings + settings.queue_onboard_share * arriving)
+            crowding = fullness(volume + settings.crowding_boarding_share * other_boardings)
+            return settings.queue_min * queue, settings.crowding_min * crowding, 0.0
+        if settings.congestion == "discomfort":
+            standing = np.maximum(volume - self._seats, 0) / np.maximum(volume, 1e-300)
+            extra = settings.discomfort_weight * fullness(volume)
+            return 0.0, 0.0, self._ride_min * (extra + (settings.standing_weight - 1) * standing)
+        return 0.0, 0.0, 0.0
+
+    def _effective_frequency(self, boardings: np.ndarray, volume: np.ndarray) -> np.ndarray:
+        """f (1 - (b / (K - v + b)) ^ exponent), after Cepeda, Cominetti and Florian (2006)."""
+        if self.settings.congestion != "capacity":
+            return self._frequency
+        room = self._capacity - volume
+        taken = np.divide(boardings, room + boardings, out=np.ones_like(room), where=room > 0)
+        effective = self._frequency * (1 - taken**self.settings.capacity_exponent)
+        return np.maximum(effective, np.minimum(self._frequency, 1 / LONGEST_HEADWAY_MIN))
+
+
+def class_costs(prices: Sequence[Prices], flows: np.ndarray) -> np.ndarray:
+    """c(x) x + W for each class. Not a BLAS product, whose rounding depends on its threads."""
+    return np.array([(own.costs * row).sum() for own, row in zip(prices, flows)])
+
+
+def _unlimited_if_blank(places: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(places), np.inf, places)
