@@ -44,6 +44,10 @@ class Setting:
     applies_when: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """It has an effect only while each of these settings has one of these values."""
 
+    def applies(self, settings: object) -> bool:
+        """Whether it has any effect under these ``Settings``."""
+        return all(getattr(settings, key) in values for key, values in self.applies_when.items())
+
     def parse(self, value: object) -> Any:
         """The value in this setting's type, from that type or from text."""
         if self.kind == "choice":
