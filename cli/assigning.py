@@ -45,14 +45,7 @@ def _run(args: Namespace, console: Console) -> None:
 
     # What is quick to refuse comes before what is slow to do.
     Settings().updated(dict(args.settings))
-    if args.out.resolve() == args.model.resolve():
-        raise InputError(
-            tr(
-                "The results would overwrite the model in {path}. Choose another folder for them.",
-                path=args.model,
-            )
-        )
-    check_result_folder(args.out)
+    check_result_folder(args.out, args.model)
     progress = console.progress
     model = options.load_model(args, progress.part(0, 0.04))
     previous = args.warm_start and read_result(args.warm_start, progress.part(0.04, 0.05))

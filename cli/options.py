@@ -39,7 +39,7 @@ def add_command(
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
-    """MODEL, --demand and --matrix: read them with ``load_model``."""
+    """MODEL, --demand and --matrix: read them with ``load_model``, which also needs --set."""
     parser.add_argument(
         "model",
         metavar="MODEL",
@@ -61,7 +61,10 @@ def add_demand(parser: argparse.ArgumentParser) -> None:
 def load_model(args: argparse.Namespace, progress: Progress) -> Model:
     from ..core.io.model_files import read_model
 
-    return read_model(args.model, demand=args.demand, matrix=args.matrix, progress=progress)
+    overrides = dict(args.settings)
+    return read_model(
+        args.model, demand=args.demand, matrix=args.matrix, overrides=overrides, progress=progress
+    )
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:

@@ -148,7 +148,8 @@ def _prepare(
     if isinstance(scenario, (str, os.PathLike)):
         scenario = read_scenario(scenario)
     if not isinstance(model, Model):
-        model = read_model(model, progress=progress.part(0, 0.3))
+        overrides = given.to_dict() if isinstance(given, Settings) else given
+        model = read_model(model, overrides=overrides, progress=progress.part(0, 0.3))
     settings = settings_for(model, given)
     progress.update(0.3, tr("Checking the model"))
     warnings = raise_on_errors([*model.warnings, *check_tables(model, settings)])

@@ -2,8 +2,8 @@
 
 New files are written to a work folder inside it. A journal is saved, the old files are renamed
 out and the new ones in, and the journal is deleted. While a journal exists the swap can be undone,
-and whoever opens the folder next undoes it. ``summary.json`` leaves first and arrives last, and
-lists the files that are ours to replace.
+and whoever opens the folder next undoes it. The record (``summary.json``) leaves first and arrives
+last, and lists the files that are ours to replace.
 """
 
 from __future__ import annotations
@@ -21,10 +21,12 @@ from typing import Any
 from ..errors import InputError
 from ..i18n import tr
 from ..progress import SILENT, Progress
+from .atomic import flush_to_disk
 from .versions import check_format_version
 
 FORMAT_VERSION = 1
-SUMMARY = "summary.json"
+RECORDS = {"result": "summary.json", "comparison": "summary.json", "model": "model.json"}
+"""For each kind of folder, the file that describes it and lists its files."""
 
 _WORK = ".unfinished"
 _JOURNAL = "journal.json"
@@ -42,7 +44,7 @@ def writing_folder(
 ) -> Iterator[Path]:
     """Give an empty folder to write in. Its files and ``summary`` then replace the last ones.
 
-    ``kind`` is "result" or "comparison": one never replaces the other.
+    ``kind`` is a key of ``RECORDS``. A folder of one kind never replaces one of another.
     """
     folder = Path(folder)
     check_folder(folder, kind, ())
@@ -50,13 +52,13 @@ def writing_folder(
     try:
         with _working_in(folder) as work:
             yield work / "new"
-            names = [*sorted(path.name for path in (work / "new").iterdir()), SUMMARY]
+            names = [*sorted(path.name for path in (work / "new").iterdir()), RECORDS[kind]]
             record = {**summary, "format_version": FORMAT_VERSION, "kind": kind, "files": names}
             text = json.dumps(record, indent=2, allow_nan=False)
-            (work / "new" / SUMMARY).write_text(text + "\n", encoding="utf-8")
+            (work / "new" / RECORDS[kind]).write_text(text + "\n", encoding="utf-8")
             for name in names:
                 progress.check()
-                _flush(work / "new" / name)
+                flush_to_disk(work / "new" / name)
             _swap(folder, _replaceable(folder, kind, names), names)
     except OSError as error:
         raise InputError(_not_written(folder, error)) from error
@@ -78,8 +80,8 @@ def check_folder(folder: str | os.PathLike[str], kind: str, names: Iterable[str]
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not nearest.is_dir():
             raise InputError(tr("{path} is a file. Choose a folder for the output.", path=nearest))
-        _recover(folder)
-        _replaceable(folder, kind, [*names, SUMMARY])
+        recover(folder)
+        _replaceable(folder, kind, [*names, RECORDS[kind]])
     except OSError as error:
         raise InputError(_not_written(folder, error)) from error
 
@@ -87,8 +89,7 @@ def check_folder(folder: str | os.PathLike[str], kind: str, names: Iterable[str]
 def read_folder_summary(folder: str | os.PathLike[str], kind: str) -> dict[str, Any]:
     """The summary that ``writing_folder`` was given, once a swap cut short has been undone."""
     folder = Path(folder)
-    with suppress(OSError):  # On a read-only disk the summary is then reported as missing.
-        _recover(folder)
+    recover(folder)
     summary = _own_summary(folder, kind)
     if summary is None:
         raise InputError(
@@ -105,9 +106,17 @@ def read_folder_summary(folder: str | os.PathLike[str], kind: str) -> dict[str, 
     }
 
 
+def recover(folder: Path) -> None:
+    """Put back the last whole set of files, if a swap was cut short."""
+    if (folder / _WORK / _JOURNAL).exists():
+        # On a read-only disk the record stays absent, and is reported as such.
+        with suppress(OSError), _working_in(folder):
+            pass
+
+
 def _own_summary(folder: Path, kind: str) -> dict[str, Any] | None:
     try:
-        summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8-sig"))
+        summary = json.loads((folder / RECORDS[kind]).read_text(encoding="utf-8-sig"))
     except (OSError, ValueError, RecursionError):
         return None
     if not isinstance(summary, dict) or summary.get("kind") != kind:
@@ -131,7 +140,7 @@ def _replaceable(folder: Path, kind: str, names: Iterable[str]) -> list[str]:
                 names=", ".join(clashes),
             )
         )
-    return sorted(ours, key=lambda name: name != SUMMARY)
+    return sorted(ours, key=lambda name: name != RECORDS[kind])
 
 
 @contextmanager
@@ -177,17 +186,11 @@ def _locked(work: Path) -> Iterator[None]:
         yield
 
 
-def _recover(folder: Path) -> None:
-    if (folder / _WORK / _JOURNAL).exists():
-        with _working_in(folder):
-            pass
-
-
 def _swap(folder: Path, old: Iterable[str], new: list[str]) -> None:
     work = folder / _WORK
     draft = work / "new" / _JOURNAL
     draft.write_text(json.dumps(new), encoding="utf-8")
-    _flush(draft)
+    flush_to_disk(draft)
     draft.replace(work / _JOURNAL)
     # Windows refuses to rename a file that is open, so a lock shows before anything is lost.
     for name in old:
@@ -204,17 +207,13 @@ def _undo(folder: Path) -> None:
         for name in reversed(json.loads((work / _JOURNAL).read_text(encoding="utf-8"))):
             if not (work / "new" / name).exists() and (folder / name).exists():
                 (folder / name).replace(work / "new" / name)
-        for path in sorted((work / "old").iterdir(), key=lambda path: path.name == SUMMARY):
+        for path in sorted(
+            (work / "old").iterdir(), key=lambda path: path.name in RECORDS.values()
+        ):
             path.replace(folder / path.name)
         (work / _JOURNAL).unlink()
     for name in ("new", "old"):
         shutil.rmtree(work / name, ignore_errors=True)
-
-
-def _flush(path: Path) -> None:
-    """Get a file onto the disk, where a full one may only now say so."""
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
 
 
 def _not_written(folder: Path, error: OSError) -> str:

@@ -53,17 +53,25 @@ def write_result(
             write_csv(table.drop(columns="geometry", errors="ignore"), new / f"{name}.csv", part)
             done += table.size
         if result.skims is not None and can_write_omx():
-            progress.update(0.55, message)
             matrices = skim_matrices(result.skims, len(result.zones))
-            write_omx(new / _OMX, matrices, result.zones["zone_id"].tolist())
+            write_omx(
+                new / _OMX, matrices, result.zones["zone_id"].tolist(), progress.part(0.55, 0.6)
+            )
         layers, styles = map_contents(result)
         write_geopackage(new / MAP_FILE, layers, styles, progress=progress.part(0.6, 0.9))
         progress.update(0.9, message)
         write_archive(new / _ARCHIVE, _archived(result), progress)
 
 
-def check_result_folder(folder: str | os.PathLike[str]) -> None:
-    """Raise now what ``write_result`` would raise about ``folder`` after a long run."""
+def check_result_folder(folder: str | os.PathLike[str], model: Path | None = None) -> None:
+    """Refuse before a long run a folder that cannot take its results, such as the model's own."""
+    if model and Path(folder).resolve() == model.resolve():
+        raise InputError(
+            tr(
+                "The results would overwrite the model in {path}. Choose another folder for them.",
+                path=model,
+            )
+        )
     check_folder(folder, _KIND, [MAP_FILE, _ARCHIVE, *(f"{name}.csv" for name in _ALWAYS_CSV)])
 
 

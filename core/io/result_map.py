@@ -53,7 +53,7 @@ def map_contents(result: Result) -> tuple[dict[str, pd.DataFrame], dict[str, str
     """The table and the style of each layer."""
     tables = {
         "stops": result.stops,
-        "segments": _stacked(result.segments),
+        "segments": stacked_bands(result.segments),
         "uncongested": _uncongested(result),
         "road_links": result.road_links,
         "corridors": result.corridors,
@@ -90,7 +90,7 @@ def zone_shapes(zones: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _stacked(segments: pd.DataFrame) -> pd.DataFrame:
+def stacked_bands(segments: pd.DataFrame) -> pd.DataFrame:
     """Give each line its own stripe of the corridor's band, in the same order all along."""
     loaded = pd.DataFrame(
         {"band_offset": segments["volume"], "band_rank": (segments["volume"] > 0).astype(int)}
