@@ -58,7 +58,6 @@ def trace_courses(
     ground = digest(points, roads, settings.default_speed_kmh)
     driving = None
     if roads is not None:
-        progress.update(0, tr("Connecting the roads"))
         speed = settings.default_speed_kmh
         driving = remembered(
             cache, "driving", ground, lambda: drive_on(roads, stops_xyz(model), speed, progress)

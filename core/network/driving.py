@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..i18n import tr
 from ..progress import Progress
 from .polylines import Polylines
 from .road_map import STOP_REACH_M, RoadMap, map_roads
@@ -46,6 +47,7 @@ def drive_on(
     roads: pd.DataFrame, stops_xyz: np.ndarray, default_speed_kmh: float, progress: Progress
 ) -> Driving | None:
     """The drivable roads with every stop anchored to them. None if there are none."""
+    progress.update(0, tr("Connecting the roads"))
     geometry = roads["geometry"].where(roads["drivable"], None)
     reach_m = np.full(len(stops_xyz), STOP_REACH_M)
     road_map = map_roads(geometry, stops_xyz, reach_m, _CHOICES, progress)

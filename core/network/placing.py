@@ -13,8 +13,8 @@ from .shapes import is_ring
 
 # Surveyed stops can be out of order along a shape by a few metres.
 _BACKWARDS_M = 30.0
-# In metres off the shape for each metre along it: of two equal fits, the shorter ride wins.
-_RIDE_COST = 1e-4
+# A shape is taken to be drawn backwards only if its stops are this much nearer that way.
+_AS_DRAWN_M = 25.0
 
 
 class Placement(NamedTuple):
@@ -33,28 +33,38 @@ class Placement(NamedTuple):
 def place_calls(coords: np.ndarray, stops_xyz: np.ndarray, reach_m: float) -> Placement:
     """Fit as many calls as possible, in order, as near to the shape as possible."""
     stops = cKDTree(stops_xyz)
-    best = _place(coords, stops, reach_m)
-    # Clipping a corner can place every call of a short line on a shape that runs the other way.
-    if best.placed == len(stops_xyz) and (np.diff(best.measure) > 0).all():
+    best = _place(coords, 1, stops, reach_m)
+    first_m, last_m = best.measure[[0, -1]]
+    # A call on the very end of a ring may belong a little further round.
+    may_wrap = is_ring(coords) and min(first_m, best.shape.length_m[0] - last_m) < 1e-3
+    if (np.diff(best.measure) > 0).all() and not may_wrap:
         return best
-    forms = [coords, coords[::-1]]
-    if is_ring(coords):
-        forms += [np.concatenate([form, form]) for form in forms]
-    fits = [best, *(_place(form, stops, reach_m) for form in forms[1:])]
-    return max(fits, key=lambda fit: (fit.placed, -round(np.nansum(fit.distance))))
+    laps = 2 if is_ring(coords) else 1
+    if laps == 2:
+        best = _better(best, _place(coords, laps, stops, reach_m), 1.0)
+    return _better(best, _place(coords[::-1], laps, stops, reach_m), _AS_DRAWN_M)
 
 
-def _place(coords: np.ndarray, stops: cKDTree, reach_m: float) -> Placement:
-    shape = Polylines.of([coords])
+def _better(first: Placement, second: Placement, margin_m: float) -> Placement:
+    """The second only if it places more calls, or as many and nearer by the margin in all."""
+    gain_m = np.nansum(first.distance) - np.nansum(second.distance)
+    return second if (second.placed, gain_m) > (first.placed, margin_m) else first
+
+
+def _place(coords: np.ndarray, laps: int, stops: cKDTree, reach_m: float) -> Placement:
+    shape = Polylines.of([np.tile(coords, (laps, 1))])
     passes = shape.passes(stops, reach_m)
-    chosen = passes.take(_best_chain(passes, reach_m))
+    # In metres off the shape for each metre along it. Of two equal fits the shorter ride wins, and
+    # no fit is worth an extra lap.
+    ride_cost = (reach_m if laps > 1 else 1.0) / max(shape.length_m[0], 1.0)
+    chosen = passes.take(_best_chain(passes, reach_m, ride_cost))
     measure, distance = np.full((2, stops.n), np.nan)
     measure[chosen.point] = np.maximum.accumulate(chosen.measure)
     distance[chosen.point] = chosen.distance
     return Placement(shape, measure, distance)
 
 
-def _best_chain(passes: Passes, reach_m: float) -> np.ndarray:
+def _best_chain(passes: Passes, reach_m: float, ride_cost: float) -> np.ndarray:
     """The passes, at most one a call, of the best chain that keeps going along the shape."""
     call, measure, distance, _ = passes
     nearest = least_in_group(call, distance)
@@ -67,7 +77,7 @@ def _best_chain(passes: Passes, reach_m: float) -> np.ndarray:
     for row, earlier in enumerate(np.searchsorted(call, call).tolist()):
         ride = measure[row] - measure[:earlier]
         # Going back costs metre for metre, so it never beats a chain that is truly in order.
-        through = score[:earlier] - np.maximum(_RIDE_COST * ride, -ride)
+        through = score[:earlier] - np.maximum(ride_cost * ride, -ride)
         through[ride < -_BACKWARDS_M] = 0
         if earlier and through[best := through.argmax()] > 0:
             score[row] += through[best]

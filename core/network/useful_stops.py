@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..progress import Progress
+from .cache import digest
 from .ragged import join, least_in_group, offsets_of, rank_in_group, starts_group
 
 _ROWS_AT_ONCE = 500_000
@@ -33,19 +34,29 @@ class Services:
 
     def __init__(self, segments: pd.DataFrame, line_modes: np.ndarray) -> None:
         line = segments["line"].to_numpy()
-        run = np.cumsum(starts_group(2 * line + segments["direction"].to_numpy()))
+        is_first = starts_group(2 * line + segments["direction"].to_numpy())
+        is_last = np.roll(is_first, -1)
         # Calls are numbered along each run, with a gap between runs and another before alightings.
-        call = np.arange(len(line)) + _SAME_VISIT_CALLS * run
-        call = np.append(call, call + call.max(initial=0) + _SAME_VISIT_CALLS)
-        stop = np.append(segments["from_stop"], segments["to_stop"])
-        allowed = np.flatnonzero(np.append(segments["can_board"], segments["can_alight"]))
-        order = allowed[np.argsort(stop[allowed], kind="stable")]
-        self.stop, self.call, self.mode = (
-            stop[order],
-            call[order],
-            np.tile(line_modes[line], 2)[order],
-        )
-        self.served = np.unique(self.stop)
+        gap = _SAME_VISIT_CALLS + 2
+        boarding = np.arange(len(line)) + gap * np.cumsum(is_first)
+        alighting = boarding + boarding.max(initial=0) + gap
+        start, end = segments["from_stop"].to_numpy(), segments["to_stop"].to_numpy()
+        kinds = [
+            (segments["can_board"].to_numpy(), start, boarding, False),
+            (segments["can_alight"].to_numpy(), end, alighting, False),
+            (is_last, end, boarding + 1, True),
+            (is_first, start, alighting - 1, True),
+        ]
+        columns = [
+            (stop[rows], call[rows], line_modes[line[rows]], np.full(rows.sum(), is_terminus))
+            for rows, stop, call, is_terminus in kinds
+        ]
+        stop, call, mode, is_terminus = map(np.concatenate, zip(*columns))
+        order = np.argsort(stop, kind="stable")
+        self.stop, self.call, self.mode = stop[order], call[order], mode[order]
+        self._is_terminus = is_terminus[order]
+        self.served = np.unique(stop[~is_terminus])
+        self.key = digest(stop, call, mode, is_terminus)
 
     def choose(self, walks: Walks, most: int, progress: Progress) -> Walks:
         """For each origin, the nearest stop of each line and direction, to board and to alight.
@@ -68,6 +79,9 @@ class Services:
     def _choose(self, walks: Walks, most: int) -> np.ndarray:
         """As each origin's walks go from near to far, the nearest is the one in the first row."""
         walk, row = join(walks.stop, self.stop)
+        # Nobody boards where a line ends, but one who is there needs no walk back along it.
+        counts = ~self._is_terminus[row] | (walks.origin == walks.stop)[walk]
+        walk, row = walk[counts], row[counts]
         if not len(walk):
             return walk
         key = walks.origin[walk] * (self.call.max() + _SAME_VISIT_CALLS + 1) + self.call[row]

@@ -92,8 +92,7 @@ class WalkMaker:
 
     @cached_property
     def _key(self) -> bytes:
-        services = self._services
-        return digest(self._ground_key, services.stop, services.call, services.mode)
+        return digest(self._ground_key, self._services.key)
 
     def _walking(self, progress: Progress) -> Walking:
         def make() -> Walking:

@@ -1,0 +1,84 @@
+"""``transit_assignment:complete_model``"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsLineSymbol,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFileDestination,
+    QgsSingleSymbolRenderer,
+)
+
+from ....core.errors import raise_on_errors
+from ....core.i18n import format_number, tr, translatable
+from ....core.model.settings import SETTINGS
+from ....core.progress import Progress
+from ...layers import group_layers
+from ..base import Algorithm, Parameters
+
+_NETWORK_SETTINGS = [
+    key for key, setting in SETTINGS.items() if setting.group == SETTINGS["detour_factor"].group
+]
+_SYMBOLS = {
+    "walk_links": {"color": "#cc79a7", "width": "0.7"},
+    "connectors": {"color": "#d55e00", "width": "0.3", "line_style": "dash"},
+    "line_stops": {"color": "#0072b2", "width": "0.4"},
+}
+
+
+class CompleteModel(Algorithm):
+    key = "complete_model"
+    title = translatable("Save generated itineraries, connectors and transfers")
+    help = translatable(
+        "Writes a copy of the model with the tables that a run would generate, as layers that you "
+        "can see and edit. Open the copy, and runs use those layers as they are. Only their "
+        "fields count: moving a link on the map changes neither its stops nor its time."
+    )
+    _group = ""
+
+    def define(self) -> None:
+        self.add_model()
+        self.add_settings(_NETWORK_SETTINGS)
+        output = tr("Completed model")
+        self.add(QgsProcessingParameterFileDestination("OUTPUT", output, "GeoPackage (*.gpkg)"))
+        self.add_load_layers()
+
+    def execute(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> dict[str, Any]:
+        from ....core.io.model_files import read_model, write_model
+        from ....core.model.checks import check_tables
+        from ....core.model.schema import TABLES
+        from ....core.network.derived import complete_model
+        from ....core.run import settings_for
+
+        output = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
+        self.refuse_if_open(output)
+        model = read_model(self.model_path(parameters, context), progress=progress.part(0, 0.2))
+        settings = settings_for(model, self.settings(parameters, context))
+        not_needed = ["demand"] if len(model.zones) else ["demand", "zones"]
+        self.warn(raise_on_errors(check_tables(model, settings, unread=not_needed)))
+        model = complete_model(model, settings, progress.part(0.2, 0.8))
+        write_model(model, output, progress=progress.part(0.8, 1))
+        self.warn(model.warnings)
+        titles = {name: tr(TABLES[name].label) for name in _SYMBOLS}
+        for name, title in titles.items():
+            if (table := getattr(model, name)) is not None:
+                self.feedback.pushInfo(f"{title}: {format_number(len(table))}")
+        self._group = tr("Generated: {name}", name=output.stem)
+        self.show_layers(self._group, output, titles)
+        return {"OUTPUT": str(output)}
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        outputs = super().postProcessAlgorithm(context, feedback)
+        # Unlike results, these layers are there to be edited.
+        for name, layer in group_layers(self._group).items():
+            layer.setReadOnly(False)
+            layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(_SYMBOLS[name])))
+        return outputs
