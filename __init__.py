@@ -13,6 +13,7 @@ __version__ = "1.0.0"
 
 _PUBLIC_MODULES = {
     "Cancelled": ".core.errors",
+    "Comparison": ".core.analysis.compare",
     "InputError": ".core.errors",
     "Model": ".core.model.model",
     "Progress": ".core.progress",
@@ -25,6 +26,9 @@ _PUBLIC_MODULES = {
     "import_route_set": ".core.io.route_sets",
     "assign": ".core.run",
     "check_model": ".core.run",
+    "compare": ".core.analysis.compare",
+    "write_comparison": ".core.io.comparison_files",
+    "write_report": ".core.io.report",
     "read_result": ".core.io.result_files",
     "write_result": ".core.io.result_files",
     "read_scenario": ".core.io.scenario_files",

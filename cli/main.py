@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from .. import __version__
 from ..core.errors import Cancelled, InputError
 from ..core.i18n import set_language, tr
-from . import assigning, importing
+from . import assigning, comparing, importing
 from .console import Console
 from .options import BAD_INPUT
 

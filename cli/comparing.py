@@ -1,0 +1,57 @@
+"""The commands ``compare`` and ``report``."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+
+from ..core.i18n import tr
+from . import options
+from .console import Console
+
+
+def add_commands(commands: options.Commands) -> None:
+    compare = options.add_command(commands, "compare", _compare, tr("compare two runs"))
+    compare.add_argument("a", metavar="DIR_A", type=Path, help=tr("the results of the baseline"))
+    compare.add_argument("b", metavar="DIR_B", type=Path, help=tr("the results to set against it"))
+    options.add_output(compare, "DIR", tr("the folder for the comparison"))
+
+    report = options.add_command(commands, "report", _report, tr("write a run's report as HTML"))
+    report.add_argument("run", metavar="DIR", type=Path, help=tr("the results to report on"))
+    report.add_argument(
+        "--baseline", metavar="DIR", type=Path, help=tr("the results of the baseline")
+    )
+    report.add_argument("--title", default="", help=tr("the report's heading"))
+    options.add_output(report, "FILE", tr("the HTML file to write"))
+
+
+def _compare(args: Namespace, console: Console) -> None:
+    from ..core.analysis.compare import compare
+    from ..core.analysis.compare.text import headline, totals_text
+    from ..core.io.comparison_files import MAP_FILE, check_comparison_folder, write_comparison
+
+    check_comparison_folder(args.out)
+    comparison = compare(args.a, args.b, progress=console.progress.part(0, 0.5))
+    write_comparison(comparison, args.out, progress=console.progress.part(0.5, 1))
+    rows = totals_text(comparison).drop(columns="verdict").to_numpy().tolist()
+    console.say(headline(comparison))
+    title = "A: {}   B: {}".format(*comparison.names)
+    console.say_rows(title, [("", "A", "B", tr("Difference"), "%", ""), *rows])
+    console.say()
+    console.report(comparison.warnings)
+    console.say(
+        tr(
+            "The results are in {folder}. Open {name} in QGIS for the map.",
+            folder=args.out,
+            name=MAP_FILE,
+        )
+    )
+
+
+def _report(args: Namespace, console: Console) -> None:
+    from ..core.io.report import write_report
+
+    write_report(
+        args.run, args.out, baseline=args.baseline, title=args.title, progress=console.progress
+    )
+    console.say(tr("The report is in {path}.", path=args.out))

@@ -1,0 +1,127 @@
+"""The parts of the report that set a run against its baseline."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.compare import Comparison
+from ...analysis.compare.text import (
+    format_change,
+    headline,
+    notable_lines,
+    notable_zones,
+    totals_text,
+)
+from ...geometry import wkb_coords
+from ...i18n import format_number, tr
+from .. import comparison_map
+from ..result_map import zone_shapes
+from .markup import Html, element, section, table, warning_box
+from .svg_map import SvgMap
+
+_LINES_LISTED = 10
+_ZONES_LISTED = 5
+_FRAMED_SHARE = 0.1  # The map frames the changes of at least this share of the largest.
+
+
+def totals_section(comparison: Comparison) -> Html:
+    rows = [
+        (
+            total.label,
+            total.a,
+            total.b,
+            total.difference,
+            total.percent,
+            element("span", total.reading, css=total.verdict),
+        )
+        for total in totals_text(comparison).itertuples()
+    ]
+    first, second = comparison.names
+    return section(
+        tr("What changes from {baseline}", baseline=first),
+        element("p", headline(comparison), css="lead"),
+        warning_box(comparison.warnings),
+        table(("", f"A: {first}", f"B: {second}", tr("Difference"), "%", ""), rows, "tnnnnt"),
+    )
+
+
+def riders_section(comparison: Comparison, landmarks: pd.DataFrame) -> Html:
+    corridors, segments = comparison.corridors, comparison.segments
+    if corridors.empty:
+        return Html()
+    size = corridors["difference"].abs().to_numpy()
+    service = segments[segments["status"] != "kept"]
+    framed = [*corridors["geometry"][size >= _FRAMED_SHARE * size.max()], *service["geometry"]]
+    changes = SvgMap(_extent(framed))
+    largest = comparison_map.largest_change(corridors["difference"])
+    changes.bands(corridors, size, largest, comparison_map.rider_classes(corridors))
+    changes.dashes(service, comparison_map.service_classes())
+    points = comparison_map.overload_points(corridors)
+    overload = points["over_capacity_difference"]
+    shares = overload.abs().to_numpy() / comparison_map.largest_change(overload)
+    changes.triangles(points, shares, comparison_map.overload_classes())
+    changes.landmarks(landmarks)
+    caption = tr("Riders gained and lost, in the area where the change is felt.")
+    return section(tr("Where riders move"), changes.figure(caption), _lines_table(comparison))
+
+
+def zones_section(comparison: Comparison, landmarks: pd.DataFrame) -> Html:
+    ranked = notable_zones(comparison)
+    if ranked.empty:
+        return Html()
+    zones = zone_shapes(comparison.zones)
+    shaded = SvgMap(
+        _extent(list(zones["geometry"]))
+        if "geometry" in zones
+        else zones[["lon", "lat"]].to_numpy()
+    )
+    shaded.zones(zones, comparison_map.zone_classes(zones))
+    shaded.landmarks(landmarks)
+    change = ranked["time_min_difference"].round(2)
+    lists = {tr("Win most"): ranked[change < 0], tr("Lose most"): ranked[change > 0][::-1]}
+    tables = (_zones_table(title, rows) for title, rows in lists.items() if len(rows))
+    return section(
+        tr("Zones that win and lose time"),
+        shaded.figure(
+            tr("Change in the mean time, door to door, of the trips that leave each zone.")
+        ),
+        element("div", *tables, css="columns"),
+    )
+
+
+def _lines_table(comparison: Comparison) -> Html:
+    lines = notable_lines(comparison).head(_LINES_LISTED)
+    rows = [
+        (
+            line.label,
+            line.change,
+            _from_to(line.headway_min_a, line.headway_min_b, 1),
+            format_change(line.boardings_difference),
+            _from_to(100 * line.peak_load_factor_a, 100 * line.peak_load_factor_b, 0),
+        )
+        for line in lines.itertuples()
+    ]
+    headings = (tr("Line"), "", tr("Headway (min)"), tr("Boardings"), tr("Highest load factor (%)"))
+    return table(headings, rows, "ttnnn") if rows else Html()
+
+
+def _zones_table(title: str, zones: pd.DataFrame) -> Html:
+    rows = [
+        (zone.label, format_number(zone.trips), format_change(zone.time_min_difference, 2))
+        for zone in zones.head(_ZONES_LISTED).itertuples()
+    ]
+    return element("div", table((title, tr("Trips"), tr("Min a trip")), rows, "tnn"))
+
+
+def _from_to(before: float, after: float, decimals: int) -> str:
+    first, second = (
+        "–" if math.isnan(value) else format_number(value, decimals) for value in (before, after)
+    )
+    return first if first == second else f"{first} → {second}"
+
+
+def _extent(shapes: list[bytes]) -> np.ndarray:
+    return np.vstack([wkb_coords(wkb) for wkb in shapes])

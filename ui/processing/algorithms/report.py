@@ -1,0 +1,46 @@
+"""``transit_assignment:report``"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterString,
+)
+
+from ....core.i18n import tr, translatable
+from ....core.progress import Progress
+from ..base import Algorithm, Parameters
+
+
+class Report(Algorithm):
+    key = "report"
+    title = translatable("Write a report")
+    help = translatable(
+        "Writes one HTML file to print or send, with the map, the headline figures, the most "
+        "crowded corridors, load profiles, convergence and settings. With a baseline, it opens "
+        "with what changes."
+    )
+
+    def define(self) -> None:
+        self.add_folder("RUN", tr("Results folder"))
+        self.add_folder("BASELINE", tr("Results folder of the baseline"), optional=True)
+        self.add(QgsProcessingParameterString("TITLE", tr("Heading"), optional=True))
+        self.add(QgsProcessingParameterFileDestination("OUTPUT", tr("Report"), "HTML (*.html)"))
+
+    def execute(
+        self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
+    ) -> dict[str, Any]:
+        from ....core.io.report import write_report
+
+        path = self.parameterAsFileOutput(parameters, "OUTPUT", context)
+        write_report(
+            self.parameterAsFile(parameters, "RUN", context),
+            path,
+            baseline=self.path(parameters, "BASELINE", context),
+            title=self.parameterAsString(parameters, "TITLE", context),
+            progress=progress,
+        )
+        return {"OUTPUT": path}
