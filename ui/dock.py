@@ -112,6 +112,7 @@ class Dock(QgsDockWidget):
             tr("The results will appear here.")
             if self.workspace.inputs.layers()
             else tr(
-                "Open a model, import one or pick your layers. To look around first, open the example."
+                "Open a model, import one or pick your layers. "
+                "To look around first, open the example."
             )
         )

@@ -101,3 +101,8 @@ def open_files() -> set[Path]:
     """The files that the project's layers read."""
     files = map(layer_file, QgsProject.instance().mapLayers().values())
     return {file.resolve() for file in files if file}
+
+
+def is_open_in_project(path: Path) -> bool:
+    """Whether a layer reads this file, or one in this folder. It must then not be rewritten."""
+    return any(path.resolve() in (file, file.parent) for file in open_files())

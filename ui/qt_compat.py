@@ -33,6 +33,10 @@ FILE_SOURCE = _first("Qgis.ProcessingSourceType.File", "QgsProcessing.SourceType
 ADVANCED_PARAMETER = _first(
     "Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
 )
+SYMBOL_SIZE, SYMBOL_WIDTH, SYMBOL_OFFSET = (
+    _first(f"QgsSymbolLayer.Property.{name}", f"QgsSymbolLayer.Property.Property{name}")
+    for name in ("Size", "StrokeWidth", "Offset")
+)
 
 
 def task_flags(*names: str) -> Any:

@@ -45,7 +45,7 @@ class Runner(QObject):
             return
         workspace = self._workspace
         read, settings, scenario = (
-            workspace.inputs.reading(),
+            workspace.inputs.reading(workspace.settings),
             workspace.settings,
             workspace.scenario,
         )
@@ -61,7 +61,7 @@ class Runner(QObject):
             return
         workspace = self._workspace
         read, settings, scenario = (
-            workspace.inputs.reading(),
+            workspace.inputs.reading(workspace.settings),
             workspace.settings,
             workspace.scenario,
         )

@@ -111,7 +111,7 @@ class Workspace(QObject):
 
     def model_loader(self) -> Callable[[Progress], Model]:
         """Take snapshots of the layers now. Call what it returns inside a task."""
-        read, settings = self.inputs.reading(), self.settings.to_dict()
+        read, settings = self.inputs.reading(self.settings), self.settings.to_dict()
         return lambda progress: replace(read(progress).model, settings=settings)
 
     def open_model(self, path: Path | str) -> None:
@@ -229,6 +229,8 @@ class Workspace(QObject):
             self.set_scenario(None)
             canvas.zoom_to_layers(self.iface.mapCanvas(), opened.layers.values())
             self.model_opened.emit()
+            for note in opened.notes:
+                show_warning(note)
             if then_run:
                 self.run()
 
@@ -237,7 +239,7 @@ class Workspace(QObject):
         self._opening = start_task(tr("Opening the model"), work, take)
 
     def _clear_the_map(self) -> None:
-        """Untick what the bands would be confused with, but only once: the user may want it back."""
+        """Untick what the bands would be confused with, once: the user may want it back."""
         for table, layer in self.inputs.layers().items():
             is_background = table == "roads" or layer.geometryType() == POLYGON_GEOMETRY
             if not is_background and layer.id() not in self._unticked:

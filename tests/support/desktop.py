@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 _SETTINGS = """\
 [PythonPlugins]
-{plugin}=true
+{enabled}
 [locale]
 overrideFlag=true
 userLocale={locale}
@@ -41,7 +41,7 @@ class Desktop:
         self, script, home, *, locale="en_US", size=(1366, 768), plugin="transit_assignment"
     ):
         home = Path(home)
-        _make_profile(home / "profiles" / "default", locale, plugin)
+        make_profile(home / "profiles" / "default", locale, plugin)
         (home / "script.py").write_text(script, encoding="utf-8")
         (home / "start.py").write_text(
             f"from support.qgis_app import start\nstart({str(home / 'script.py')!r}, {size!r})\n",
@@ -88,7 +88,7 @@ def run_in_desktop(script, home=None, *, timeout=240, **options):
 
 def run_qgis_process(arguments, home):
     """Run ``qgis_process`` with the plugin enabled, and return the finished process."""
-    _make_profile(Path(home) / "profiles" / "default", "en_US", "transit_assignment")
+    make_profile(Path(home) / "profiles" / "default", "en_US", "transit_assignment")
     # Debian 12's wrapper script fails on a flag that it adds itself.
     program = shutil.which("qgis_process.bin") or _program("qgis_process")
     variables = {"QGIS_CUSTOM_CONFIG_PATH": str(home), "QT_QPA_PLATFORM": "offscreen"}
@@ -121,15 +121,17 @@ def _program(name):
     return path
 
 
-def _make_profile(profile, locale, plugin):
+def make_profile(profile, locale, plugin):
+    """A profile with this checkout enabled under the name ``plugin``, or with none for None."""
     if profile.exists():
         return
     (profile / "QGIS").mkdir(parents=True)
-    settings = _SETTINGS.format(plugin=plugin, locale=locale)
+    settings = _SETTINGS.format(enabled=f"{plugin}=true" if plugin else "", locale=locale)
     for version in (3, 4):
         (profile / "QGIS" / f"QGIS{version}.ini").write_text(settings, encoding="utf-8")
     (profile / "python" / "plugins").mkdir(parents=True)
-    (profile / "python" / "plugins" / plugin).symlink_to(ROOT)
+    if plugin:
+        (profile / "python" / "plugins" / plugin).symlink_to(ROOT)
 
 
 def _start_screen(size):

@@ -94,6 +94,7 @@ def open_dock(plugin="transit_assignment"):
     if not loaded.action.isChecked():
         loaded.action.trigger()
     pause()
+    raise_slot_errors()
     return loaded.dock
 
 

@@ -10,6 +10,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.model.schema import TABLES, guess_fields
+from ...core.model.settings import Settings
 from ...core.progress import Progress
 from .. import project_entries
 from ..connections import Connections
@@ -84,13 +85,13 @@ class Inputs(QObject):
         self._reader = ModelReader()
         self._use(project_entries.read(_ENTRY, {}))
 
-    def reading(self) -> Callable[[Progress], Reading]:
+    def reading(self, settings: Settings) -> Callable[[Progress], Reading]:
         """Take snapshots now. What it returns reads them, in a task."""
         snapshots = {
             table: LayerSnapshot(table, layer, self.picked_fields(table))
             for table, layer in self.layers().items()
         }
-        return partial(self._reader.read, snapshots)
+        return partial(self._reader.read, snapshots, settings)
 
     def stamps(self) -> list[Hashable]:
         """Changes when another program changes the files."""

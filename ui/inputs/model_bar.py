@@ -9,7 +9,8 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QPushButton, QWidget
 
 from ...core.i18n import tr
 from ...core.io.model_files import write_model
-from ..layers import open_files
+from ..importing.actions import import_actions
+from ..layers import is_open_in_project
 from ..messages import show_info, show_warning
 from ..tasks import start_task
 from ..widgets import icon_button, row
@@ -31,10 +32,7 @@ class ModelBar(QWidget):
         self.import_button = QPushButton(tr("Import"))
         self.import_button.setMenu(QMenu(self))
         self.import_button.menu().setToolTipsVisible(True)
-        if (Path(__file__).parents[1] / "importing" / "actions.py").exists():
-            from ..importing.actions import import_actions
-
-            self.import_button.menu().addActions(import_actions(workspace, self))
+        self.import_button.menu().addActions(import_actions(workspace, self))
         self.example_button = QPushButton(tr("Open example"))
         self.example_button.setToolTip(tr("A small city with an overloaded corridor, ready to run"))
         self.example_button.clicked.connect(lambda: workspace.open_example())
@@ -48,7 +46,7 @@ class ModelBar(QWidget):
         self._refresh()
 
     def save_model(self, path: Path) -> None:
-        if path.resolve() in open_files():
+        if is_open_in_project(path):
             show_warning(
                 tr(
                     "{path} is open in this project. Remove its layers, or choose another name.",
@@ -59,7 +57,9 @@ class ModelBar(QWidget):
         load = self._workspace.model_loader()
         start_task(
             tr("Saving the model"),
-            lambda progress: write_model(load(progress), path),
+            lambda progress: write_model(
+                load(progress.part(0, 0.5)), path, progress=progress.part(0.5, 1)
+            ),
             lambda _: show_info(tr("The model was saved as {path}.", path=path)),
         )
 

@@ -6,16 +6,16 @@ import threading
 from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
-from ...core.errors import InputError, Problem, raise_on_errors
-from ...core.i18n import tr
+from ...core.errors import InputError, Problem
 from ...core.model.build import build_model
 from ...core.model.fingerprint import fingerprint
 from ...core.model.model import Model
 from ...core.model.raw import RawTable
-from ...core.model.schema import TABLES
 from ...core.model.settings import Settings
 from ...core.progress import Progress
 from .snapshot import LayerSnapshot
+
+Snapshots = Mapping[str, LayerSnapshot]
 
 
 class Reading(NamedTuple):
@@ -32,15 +32,16 @@ class ModelReader:
         self._tables: dict[str, tuple[Hashable, RawTable]] = {}
         self._last: Reading | None = None
 
-    def read(self, snapshots: Mapping[str, LayerSnapshot], progress: Progress) -> Reading:
+    def read(self, snapshots: Snapshots, settings: Settings, progress: Progress) -> Reading:
+        """``settings`` only decide what else is reported when a table cannot be read."""
         while not self._turn.acquire(timeout=0.05):
             progress.check()
         try:
-            return self._read(snapshots, progress)
+            return self._read(snapshots, settings, progress)
         finally:
             self._turn.release()
 
-    def _read(self, snapshots: Mapping[str, LayerSnapshot], progress: Progress) -> Reading:
+    def _read(self, snapshots: Snapshots, settings: Settings, progress: Progress) -> Reading:
         unchanged = {
             table: (stamp, raw)
             for table, (stamp, raw) in self._tables.items()
@@ -53,15 +54,17 @@ class ModelReader:
         for number, (table, snapshot) in enumerate(snapshots.items()):
             if table in unchanged:
                 continue
-            message = tr("Reading: {table}", table=tr(TABLES[table].label))
-            progress.update(number / (len(snapshots) + 1), message)
+            step = progress.part(0.6 * number / len(snapshots), 0.6 * (number + 1) / len(snapshots))
             try:
-                self._tables[table] = (snapshot.stamp, snapshot.read(progress))
+                self._tables[table] = (snapshot.stamp, snapshot.read(step))
             except InputError as error:
                 problems += error.problems
-        raise_on_errors(problems)
-        progress.check()
-        model = build_model({table: self._tables[table][1] for table in snapshots})
-        progress.check()
+        model = build_model(
+            {table: raw for table, (_, raw) in self._tables.items()},
+            warnings=problems,
+            unread=set(snapshots) - set(self._tables),
+            overrides=settings.to_dict(),
+            progress=progress.part(0.6, 1),
+        )
         self._last = Reading(model, fingerprint(model, Settings()))
         return self._last

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from qgis.core import (
-    QgsFeatureRequest,
     QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
-    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery, QVariant
 
@@ -25,8 +24,9 @@ from ...core.model.schema import guess_fields
 from ...core.progress import Progress
 from ..layers import layer_file
 
+TEXT_SUFFIXES = (".csv", ".tsv")
 # Our own readers are faster on these, and cope with title rows, encodings and decimal commas.
-_READ_FROM_FILE = (".gpkg", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".pbf")
+_READ_FROM_FILE = (*TEXT_SUFFIXES, ".gpkg", ".xlsx", ".xls", ".ods", ".pbf")
 _ROWS_BETWEEN_CHECKS = 2000
 
 
@@ -40,23 +40,33 @@ class LayerSnapshot:
         self._is_spatial = layer.isSpatial()
         self._crs = layer.crs().toWkt() if layer.isSpatial() and layer.crs().isValid() else None
         self._file = _plain_file(layer)
+        self._path = layer_file(layer)
         self._features = None if self._file else QgsVectorLayerFeatureSource(layer)
         self._text_uri = _untyped_uri(layer) if layer.providerType() == "delimitedtext" else ""
         self.stamp = layer_stamp(layer, fields)
 
     def read(self, progress: Progress) -> RawTable:
+        progress.update(0, tr("Reading {name}", name=self._title))
         if not self._is_valid:
             cause = tr("the data of layer '{layer}' cannot be found", layer=self._title)
             raise InputError(Problem(cause, self._table))
         if self._file:
-            raw = read_table(*self._file)
-            raw = replace(raw, name=self._table, crs=self._crs or raw.crs)
+            raw = read_table(*self._file, table=self._table, progress=progress)
+            raw = replace(raw, crs=self._crs or raw.crs)
         else:
-            raw = RawTable(self._table, self._read_features(progress), self._crs)
+            frame = self._read_features(progress)
+            raw = RawTable(self._title, frame, self._crs, decimal=self._decimal_mark(progress))
         if not self._fields:
             return raw
         fields = {**guess_fields(self._table, list(raw.frame.columns)), **self._fields}
         return replace(raw, fields={column: name for column, name in fields.items() if name})
+
+    def _decimal_mark(self, progress: Progress) -> str:
+        """An edited or filtered CSV must read 1.200 as the whole file does."""
+        if self._path and self._path.suffix.lower() in TEXT_SUFFIXES:
+            with suppress(InputError):
+                return read_table(self._path, progress=progress).decimal
+        return "."
 
     def _read_features(self, progress: Progress) -> pd.DataFrame:
         frame = _frame(self._features, self._names, self._is_spatial, progress)
@@ -94,9 +104,9 @@ def layer_stamp(layer: QgsVectorLayer, fields: Mapping[str, str]) -> Hashable | 
 
 
 def feature_id(layer: QgsVectorLayer, row: int) -> int:
-    """The feature that a problem's row names. A CSV's rows count the header, its features do not."""
+    """The feature that a problem's row names. In a CSV, only the rows count the header."""
     file = _plain_file(layer)
-    return row - 1 if file and file[0].suffix.lower() in (".csv", ".tsv") else row
+    return row - 1 if file and file[0].suffix.lower() in TEXT_SUFFIXES else row
 
 
 def _plain_file(layer: QgsVectorLayer) -> tuple[Path, str | None] | None:
@@ -128,13 +138,14 @@ def _untyped_uri(layer: QgsVectorLayer) -> str:
 
 def _frame(source: Any, names: list[str], with_geometry: bool, progress: Progress) -> pd.DataFrame:
     ids, rows, shapes = [], [], []
-    for number, feature in enumerate(source.getFeatures(QgsFeatureRequest())):
+    for number, feature in enumerate(source.getFeatures()):
         if not number % _ROWS_BETWEEN_CHECKS:
             progress.check()
         ids.append(feature.id())
         rows.append([_value(value) for value in feature.attributes()])
         if with_geometry:
-            shapes.append(_wkb(feature.geometry()))
+            geometry = feature.geometry()
+            shapes.append(None if geometry.isEmpty() else bytes(geometry.asWkb()))
     frame = pd.DataFrame(rows, index=ids, columns=names, dtype=object)
     return frame.assign(geometry=shapes) if with_geometry else frame
 
@@ -145,13 +156,3 @@ def _value(value: Any) -> Any:
     if isinstance(value, QVariant):  # NULL, under Qt 5.
         return None
     return value.toString() if hasattr(value, "toString") else str(value)
-
-
-def _wkb(geometry: Any) -> bytes | None:
-    if geometry.isEmpty():
-        return None
-    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
-        geometry.convertToStraightSegment()
-    geometry.get().dropZValue()
-    geometry.get().dropMValue()
-    return bytes(geometry.asWkb())

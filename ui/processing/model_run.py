@@ -42,6 +42,7 @@ class ModelRunAlgorithm(Algorithm):
             self.model_path(parameters, context),
             demand=self.path(parameters, "DEMAND", context),
             matrix=self.parameterAsString(parameters, "MATRIX", context) or None,
+            overrides=settings,
             progress=progress,
         )
         return model, settings, self.path(parameters, "SCENARIO", context)

@@ -33,7 +33,7 @@ def setting_parameter(setting: Setting) -> QgsProcessingParameterDefinition:
         )
         parameter.setMetadata({"widget_wrapper": {"decimals": _DECIMALS}})
     elif setting.kind in ("choice", "flag"):
-        # The words of --set rather than positions in a list, which would shift as choices are added.
+        # The words of --set, not positions in a list, which would shift as choices are added.
         options = list(setting.choices) or ["true", "false"]
         parameter = QgsProcessingParameterEnum(
             name, label, options, optional=True, usesStaticStrings=True

@@ -53,7 +53,7 @@ class Freshness(QObject):
             self._stamps = self._workspace.inputs.stamps()
             self._comparing = start_task(
                 tr("Looking for changes in the layers"),
-                self._workspace.inputs.reading(),
+                self._workspace.inputs.reading(self._workspace.settings),
                 lambda reading: self._take_digest(reading.digest),
                 lambda _: self._take_digest(_CHANGED),
                 hidden=True,

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import QSignalBlocker, pyqtSignal
+from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from ...core.i18n import tr
@@ -30,7 +31,8 @@ class NumberEditor(QgsDoubleSpinBox):
         self.setSingleStep(min(setting.default, 0.1) if is_fine else 1)
         self.setClearValue(setting.default)
         self.setMinimumWidth(110)
-        self.valueChanged.connect(self.edited)
+        self.setExpressionsEnabled(False)
+        self.valueChanged.connect(self.edited.emit)
 
     def show_value(self, value: float) -> None:
         if value != self.value():  # Or "0.0", on its way to "0.05", would be tidied to "0".
@@ -41,13 +43,11 @@ class NumberEditor(QgsDoubleSpinBox):
         text = f"{value:.{_DECIMALS}f}".rstrip("0").rstrip(".")
         return text.replace(".", self.locale().decimalPoint())
 
-    def validate(self, text: str, position: int) -> Any:
-        """Either decimal mark will do. Neither ever separates thousands."""
-        number = text.removesuffix(self.suffix())
-        mark = self.locale().decimalPoint()
-        return super().validate(
-            number.replace(",", mark).replace(".", mark) + text[len(number) :], position
-        )
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Either mark is the decimal one: Qt would take 1,5 in English for 15."""
+        if event.text() in (".", ","):
+            event = QKeyEvent(event.type(), 0, event.modifiers(), self.locale().decimalPoint())
+        super().keyPressEvent(event)
 
 
 class ChoiceEditor(QComboBox):
@@ -71,7 +71,7 @@ class FlagEditor(QCheckBox):
 
     def __init__(self, setting: Setting) -> None:
         super().__init__()
-        self.clicked.connect(self.edited)
+        self.clicked.connect(lambda: self.edited.emit(self.isChecked()))
 
     def show_value(self, value: bool) -> None:
         self.setChecked(value)
@@ -84,7 +84,7 @@ class ModesEditor(QLineEdit):
         super().__init__()
         self._setting = setting
         self.setPlaceholderText(tr("All modes"))
-        self.textEdited.connect(self.edited)
+        self.textEdited.connect(self.edited.emit)
 
     def show_value(self, value: tuple[str, ...]) -> None:
         if value != self._setting.parse(self.text()):
