@@ -21,6 +21,7 @@ from .options import BAD_INPUT
 
 _COMMAND_MODULES = (
     assigning,
+    comparing,
     importing,
 )
 _FAILED = 1
