@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..geometry import line_wkb, wkb_coords
 from .lookup import names
+from .places import joined_wkb
 from .result import Result
 
 _ROUNDING = 1e-9  # A line that is exactly full is not over capacity.
@@ -111,5 +111,5 @@ class _Describer:
             "to_stop": end,
             "length_km": self._length[chain].sum(),
             "corridors": tuple(chain),
-            "geometry": line_wkb(np.vstack([wkb_coords(wkb) for wkb in self._geometry[chain]])),
+            "geometry": joined_wkb(self._geometry[chain]),
         }

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..i18n import tr
+from ..model.findings import listing
 from .result import Result
 
 
@@ -14,6 +15,44 @@ def names(table: pd.DataFrame, id_column: str) -> np.ndarray:
     """Each row's name, or its id where it has none."""
     given = table["name"].to_numpy(object)
     return np.where(given == "", table[id_column].to_numpy(object), given)
+
+
+def labels(table: pd.DataFrame, id_column: str) -> np.ndarray:
+    """Each row's id and name, for lists in which names repeat, as those of a route's lines do."""
+    found = [
+        name if f"{name} ".startswith(f"{row_id} ") else f"{row_id} {name}".strip()
+        for row_id, name in zip(table[id_column], table["name"])
+    ]
+    return np.array(found, dtype=object)
+
+
+def segment_name(result: Result, segment: int) -> str:
+    """The stops at the two ends of a row of ``result.segments``."""
+    ends = result._network.segments[["from_stop", "to_stop"]].iloc[segment]
+    return " → ".join(names(result.stops.iloc[ends], "stop_id"))
+
+
+def route_ids(result: Result) -> pd.Series:
+    """Each line's route. A line that names none is a route of its own."""
+    lines = result.lines
+    return lines["route_id"].where(lines["route_id"] != "", lines["line_id"])
+
+
+def class_names(result: Result) -> list[str]:
+    """The demand classes. The only one is "" where the demand names none."""
+    return sorted(result.demand["class"].unique()) or [""]
+
+
+def chosen_class(result: Result, class_name: str | None) -> str:
+    """The class asked for, which need not be named where there is only one."""
+    known = class_names(result)
+    if class_name in known:
+        return str(class_name)
+    if not class_name and len(known) == 1:
+        return known[0]
+    if known == [""]:
+        raise InputError(tr("The demand of this run has no classes."))
+    raise InputError(tr("Choose one of the demand classes: {classes}.", classes=listing(known)))
 
 
 def line_position(result: Result, line_id: str) -> int:

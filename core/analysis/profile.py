@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..i18n import tr
-from .lookup import line_position, names
+from .lookup import line_position, names, route_ids
 from .result import Result
 
 
@@ -42,5 +42,26 @@ def line_profile(result: Result, line_id: str, direction: int = 0) -> pd.DataFra
             "segment": np.append(rows, -1),
             "lon": stops["lon"].to_numpy(),
             "lat": stops["lat"].to_numpy(),
+        }
+    )
+
+
+def route_directions(result: Result, line_id: str) -> pd.DataFrame:
+    """line_id, direction and name of each way that a line, or another of its route, runs."""
+    routes, segments = route_ids(result), result._network.segments
+    lines = np.flatnonzero(routes == routes.iloc[line_position(result, line_id)])
+    ends = (
+        segments[segments["line"].isin(lines)]
+        .groupby(["line", "direction"], as_index=False)
+        .agg({"from_stop": "first", "to_stop": "last"})
+    )
+    first, last = (
+        names(result.stops.iloc[ends[end]], "stop_id") for end in ("from_stop", "to_stop")
+    )
+    return pd.DataFrame(
+        {
+            "line_id": result.lines["line_id"].iloc[ends["line"]].to_numpy(),
+            "direction": ends["direction"],
+            "name": first + " → " + last,
         }
     )

@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..analysis.counts import GOOD_GEH
 from ..i18n import format_number, tr
 from .axes import Scale, draw_x_axis, draw_y_axis, left_edge, round_ticks
 from .canvas import BLUE, INK, LINE_HEIGHT, MARGIN, VERMILION, Canvas, Chart, Mark, text_width
-
-GOOD_GEH = 5
 
 
 def scatter_chart(counts: pd.DataFrame, width: int = 420, height: int = 360) -> Chart:

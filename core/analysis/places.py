@@ -1,0 +1,108 @@
+"""A place on the map, with the lines that ride along it or call at it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..geometry import line_wkb, wkb_coords
+from .lookup import labels, names, segment_name
+from .result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A stop, a band or a run of bands. It refers to rows of a result's tables."""
+
+    name: str
+    segments: np.ndarray
+    """Those that run along it, or that leave the stop."""
+    shape: bytes | tuple[float, float]
+    """WKB, or a stop's longitude and latitude."""
+    stop: int | None = None
+    is_stretch: bool = False
+    """Its segments follow one another, instead of all running side by side."""
+
+
+def place_of(result: Result, layer: str, row: int) -> Place:
+    """The place that a row of one of the layers of ``results.gpkg`` draws."""
+    if layer == "stops":
+        stop = result.stops.iloc[[row]]
+        leaving = np.flatnonzero(result._network.segments["from_stop"] == row)
+        point = float(stop["lon"].iloc[0]), float(stop["lat"].iloc[0])
+        return Place(names(stop, "stop_id")[0], leaving, point, stop=row)
+    if layer == "segments":
+        segments, table = np.array([row]), result.segments
+    elif layer == "road_links":
+        uses = result._network.segment_roads
+        segments, table = np.unique(uses["segment"][uses["road_link"] == row]), result.road_links
+    else:
+        segments, table = _corridor_segments(result, [row]), result.corridors
+    return Place(busiest_name(result, segments), segments, table["geometry"].iloc[row])
+
+
+def stretch_place(result: Result, stretch: pd.Series) -> Place:
+    """The place of a row of ``crowded_corridors``, with all its lines, crowded or not."""
+    segments = _corridor_segments(result, stretch["corridors"])
+    return Place(stretch["name"], segments, stretch["geometry"], is_stretch=True)
+
+
+def fullest_section(result: Result, segments: np.ndarray) -> np.ndarray:
+    """Of segments along a stretch, those between the two stops where most riders do not fit."""
+    rides = result.segments.iloc[segments]
+    loads = rides.groupby("corridor")[["over_capacity", "volume"]].sum()
+    fullest = loads.sort_values(["over_capacity", "volume"], ascending=False).index[0]
+    return segments[rides["corridor"].to_numpy() == fullest]
+
+
+def busiest_name(result: Result, segments: np.ndarray) -> str:
+    """The name of segments that run side by side: the two stops of the busiest."""
+    return segment_name(result, segments[result.segments["volume"].to_numpy()[segments].argmax()])
+
+
+def place_lines(result: Result, place: Place) -> pd.DataFrame:
+    """The lines at a place, one row for each direction, the fullest first.
+
+    Columns: line_id, name, direction, headway_min, boardings, alightings,
+    and the volume, capacity, load_factor and segment where it is fullest: at a stop, on leaving.
+    """
+    if place.stop is None:
+        return _by_line(result, leaving=place.segments, arriving=place.segments)
+    arriving = np.flatnonzero(result._network.segments["to_stop"] == place.stop)
+    return _by_line(result, place.segments, arriving)
+
+
+def joined_wkb(pieces: Iterable[bytes]) -> bytes:
+    """One line string through consecutive segments or corridors."""
+    return line_wkb(np.vstack([wkb_coords(piece) for piece in pieces]))
+
+
+def _corridor_segments(result: Result, corridors: Sequence[int]) -> np.ndarray:
+    return np.flatnonzero(result.segments["corridor"].isin(corridors))
+
+
+def _by_line(result: Result, leaving: np.ndarray, arriving: np.ndarray) -> pd.DataFrame:
+    def rides(rows: np.ndarray) -> pd.DataFrame:
+        line = result._network.segments["line"].to_numpy()[rows]
+        return result.segments.iloc[rows].assign(line=line, segment=rows)
+
+    keys = ["line", "direction"]
+    departures = rides(leaving).sort_values("volume", ascending=False, kind="stable")
+    table = pd.concat(
+        [
+            departures.groupby(keys)["boardings"].sum(),
+            rides(arriving).groupby(keys)["alightings"].sum(),
+            departures.groupby(keys)[["volume", "capacity", "load_factor", "segment"]].first(),
+        ],
+        axis="columns",
+    )
+    table = table.fillna({"boardings": 0, "alightings": 0, "segment": -1}).reset_index()
+    lines = result.lines.iloc[table.pop("line")]
+    table.insert(0, "line_id", lines["line_id"].to_numpy())
+    table.insert(1, "name", labels(lines, "line_id"))
+    table.insert(3, "headway_min", lines["headway_min"].to_numpy())
+    ranking = ["load_factor", "volume"]
+    return table.astype({"segment": int}).sort_values(ranking, ascending=False, ignore_index=True)

@@ -1,0 +1,156 @@
+"""How riders travel between two zones: the branches of their strategy and the parts of its cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from ..assignment import Analyser
+from ..assignment.equilibrium import Flows
+from ..errors import InputError
+from ..geometry import line_wkb
+from ..i18n import tr
+from .lookup import chosen_class, labels, names, zone_position
+from .places import joined_wkb
+from .result import Result
+from .select import NEGLIGIBLE
+
+_LEG_COLUMNS = [
+    *("kind", "line_id", "line_name", "from_id", "to_id", "from_name", "to_name"),
+    *("share", "time_min", "headway_min", "geometry"),
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Strategy:
+    """What ``trip_strategy`` returns. ``geometry`` is WKB in WGS 84."""
+
+    name: str
+    costs: Mapping[str, float]
+    """The pair's skims, as means over the branches: cost and its parts, the times, the boardings
+    and the fare."""
+    legs: pd.DataFrame
+    """kind (access, ride, walk or egress), line_id, line_name, from_id, to_id, from_name, to_name,
+    share (of the pair's riders), time_min, headway_min, geometry; in travelling order"""
+    segments: pd.DataFrame
+    """line_id, line_name, from_stop, to_stop, corridor, share, geometry: each segment ridden"""
+    stops: pd.DataFrame
+    """stop_id, name, boarding_share, alighting_share, lon, lat: where riders get on or off"""
+    zones: pd.DataFrame
+    """zone_id, name, lon, lat: the origin, then the destination"""
+
+
+def trip_strategy(
+    result: Result, origin: str, destination: str, *, class_name: str | None = None
+) -> Strategy:
+    """The strategy from one zone to another at the result's final costs, with or without demand."""
+    ends = [zone_position(result, origin), zone_position(result, destination)]
+    zones = result.zones[["zone_id", "name", "lon", "lat"]].iloc[ends]
+    start, end = names(zones, "zone_id")
+    if ends[0] == ends[1]:
+        raise InputError(tr("Trips inside one zone are not assigned. Choose two different zones."))
+    class_name = chosen_class(result, class_name)
+    analyser = Analyser(result._network, result.settings, result._state)
+    costs = _mean_costs(analyser.skims_to(ends[1], class_name), ends[0])
+    if math.isnan(costs["cost"]):
+        raise InputError(tr("There is no path from {start} to {end}.", start=start, end=end))
+    flows = analyser.trip(*ends, class_name)
+    return Strategy(
+        name=f"{start} → {end}",
+        costs=costs,
+        legs=_legs(result, flows, zones),
+        segments=_segments(result, flows),
+        stops=_stops(result, flows),
+        zones=zones.reset_index(drop=True),
+    )
+
+
+def _mean_costs(skims: Mapping[str, np.ndarray], origin: int) -> dict[str, float]:
+    """Under a logit split, the skims that go with the shares are those called ``logit_``."""
+    return {
+        name: float(skims.get(f"logit_{name}", values)[origin])
+        for name, values in skims.items()
+        if not name.startswith("logit_")
+    }
+
+
+def _legs(result: Result, flows: Flows, zones: pd.DataFrame) -> pd.DataFrame:
+    # The nodes are the stops, then the origin, then the destination.
+    nodes = pd.concat(
+        [result.stops.rename(columns={"stop_id": "id"}), zones.rename(columns={"zone_id": "id"})]
+    )
+    origin, places = len(result.stops), nodes[["lon", "lat"]].to_numpy()
+    walks = [
+        {**walk, "geometry": line_wkb(places[[walk["start"], walk["end"]]])}
+        for walk in _walks(result, flows, origin)
+    ]
+    legs = pd.DataFrame([*walks, *_rides(result, flows)])
+    start, end = legs.pop("start").to_numpy(), legs.pop("end").to_numpy()
+    for column, values in (("id", nodes["id"].to_numpy(object)), ("name", names(nodes, "id"))):
+        legs[f"from_{column}"], legs[f"to_{column}"] = values[start], values[end]
+    # A leg that takes no time must still come before the one that follows it.
+    minutes = csr_matrix((legs["time_min"] + 1e-3, (start, end)), shape=(len(nodes),) * 2)
+    reached = dijkstra(minutes, indices=origin)[start]
+    order = np.lexsort((-legs["share"], reached, legs["kind"] == "egress"))
+    return legs.iloc[order].reset_index(drop=True)[_LEG_COLUMNS]
+
+
+def _walks(result: Result, flows: Flows, origin: int) -> Iterator[dict[str, Any]]:
+    connectors, links = result._network.connectors, result._network.walk_links
+    for kind, shares, arcs in (
+        ("access", flows.access, connectors.assign(start=origin, end=connectors["stop"])),
+        ("walk", flows.walk, links.assign(start=links["from_stop"], end=links["to_stop"])),
+        ("egress", flows.egress, connectors.assign(start=connectors["stop"], end=origin + 1)),
+    ):
+        used = arcs[["start", "end", "time_min"]].assign(share=shares)[shares > NEGLIGIBLE]
+        for arc in used.to_dict("records"):
+            yield {"kind": kind, "line_id": "", "line_name": "", "headway_min": math.nan, **arc}
+
+
+def _rides(result: Result, flows: Flows) -> Iterator[dict[str, Any]]:
+    """Each way to board and alight. Where a rider gets off does not depend on where they got on."""
+    line, start, end, following, minutes, geometry = (
+        result._network.segments[column].to_numpy()
+        for column in ("line", "from_stop", "to_stop", "next", "time_min", "geometry")
+    )
+    line_names = labels(result.lines, "line_id")
+    for first in np.flatnonzero(flows.boardings > NEGLIGIBLE):
+        aboard, segment, ridden = flows.boardings[first], first, []
+        while aboard > NEGLIGIBLE and segment >= 0 and segment not in ridden:
+            ridden.append(segment)
+            share = aboard * flows.alightings[segment] / flows.volume[segment]
+            if share > NEGLIGIBLE:
+                yield {
+                    "kind": "ride",
+                    "line_id": result.lines["line_id"].iloc[line[first]],
+                    "line_name": line_names[line[first]],
+                    "headway_min": result.lines["headway_min"].iloc[line[first]],
+                    "start": start[first],
+                    "end": end[segment],
+                    "share": share,
+                    "time_min": minutes[ridden].sum(),
+                    "geometry": joined_wkb(geometry[ridden]),
+                }
+            aboard, segment = aboard - share, following[segment]
+
+
+def _segments(result: Result, flows: Flows) -> pd.DataFrame:
+    used = np.flatnonzero(flows.volume > NEGLIGIBLE)
+    lines = result.lines.iloc[result._network.segments["line"].iloc[used]]
+    table = result.segments.iloc[used][["line_id", "from_stop", "to_stop", "corridor", "geometry"]]
+    return table.assign(line_name=labels(lines, "line_id"), share=flows.volume[used])
+
+
+def _stops(result: Result, flows: Flows) -> pd.DataFrame:
+    segments, stops = result._network.segments, result.stops
+    on = np.bincount(segments["from_stop"], flows.boardings, len(stops))
+    off = np.bincount(segments["to_stop"], flows.alightings, len(stops))
+    table = stops[["stop_id", "name", "lon", "lat"]].assign(boarding_share=on, alighting_share=off)
+    return table[on + off > NEGLIGIBLE]

@@ -1,0 +1,1 @@
+"""The widgets and map tools that the Find and Understand tabs share."""

@@ -1,0 +1,51 @@
+"""Saving what a page shows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import QFileDialog, QToolButton, QWidget
+
+from ...core.i18n import tr
+from ...core.io.answer_files import Answer, write_answer
+from ..layers import open_files
+from ..messages import show_info, show_warning
+from ..tasks import start_task
+from ..widgets import icon_button
+
+
+def export_button(page: QWidget, answer: Callable[[], Answer | None]) -> QToolButton:
+    """A button that asks where to save ``answer()``."""
+
+    def ask() -> None:
+        shown = answer()
+        if shown is None:
+            return
+        kinds = {tr("Table (*.csv)"): ".csv", tr("Map and tables (*.gpkg)"): ".gpkg"}
+        folder = Path(QgsProject.instance().homePath() or Path.home())
+        chosen, kind = QFileDialog.getSaveFileName(
+            page, tr("Export"), str(folder), ";;".join(kinds)
+        )
+        if chosen:
+            has_suffix = Path(chosen).suffix.lower() in kinds.values()
+            export(shown, Path(chosen if has_suffix else chosen + kinds[kind]))
+
+    return icon_button("mActionFileSaveAs", tr("Export as a table or a map"), ask)
+
+
+def export(answer: Answer, path: Path) -> None:
+    if path.resolve() in open_files():
+        show_warning(
+            tr(
+                "{path} is open in this project. Remove its layers, or choose another name.",
+                path=path,
+            )
+        )
+        return
+    start_task(
+        tr("Exporting"),
+        lambda _: write_answer(answer, path),
+        lambda _: show_info(tr("Saved as {path}", path=path)),
+    )

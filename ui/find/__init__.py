@@ -1,0 +1,1 @@
+"""The Find tab: crowded corridors, what is under the pointer, and load profiles."""

@@ -1,0 +1,1 @@
+"""The Understand tab: select line, strategies, travel times and counts."""
