@@ -58,11 +58,11 @@ def _gtfs(args: Namespace, console: Console) -> None:
         args.end,
         capacities=dict(args.capacity),
         seats=dict(args.seats),
+        roads=args.roads,
+        settings=dict(args.settings),
         progress=console.progress.part(0, 0.8),
     )
-    model = with_tables(
-        model, zones=args.zones, roads=args.roads, demand=args.demand, matrix=args.matrix
-    )
+    model = with_tables(model, zones=args.zones, demand=args.demand, matrix=args.matrix)
     _save(model, args, console)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -59,7 +58,8 @@ def import_route_set(
     nodes, links
         Tables of id, longitude and latitude, and of from, to and minutes.
     routes, name
-        A text file with one route a line, and the title of the set if it holds several.
+        A text file with one route a line, and if it holds several sets, enough of a title to
+        tell one from the rest.
     demand
         A table or matrix of trips between the nodes.
     headway_min, vehicle_capacity
@@ -101,12 +101,11 @@ def read_route_sets(path: str | os.PathLike[str]) -> dict[str, RouteSet]:
     titled = [(file.stem, RouteSet())]
     for row, line in enumerate(decode_text(data).splitlines(), start=1):
         text, current = to_text(line).strip('",;\t \x1a'), titled[-1][1]
-        if _NUMBER.fullmatch(text):
-            if current.routes:  # Before the routes, a number only counts them.
-                current.frequencies.append(float(text.replace(",", ".")))
+        if _NUMBER.fullmatch(text) and current.routes:
+            current.frequencies.append(float(text.replace(",", ".")))
         elif _ROUTE.fullmatch(text):
             current.routes[row] = _SEPARATORS.split(text)
-        elif text:
+        elif text and not text.isdigit():  # Before the routes, a number only counts them.
             titled.append((text, RouteSet()))
     sets: dict[str, RouteSet] = {}
     for title, route_set in titled:
@@ -122,11 +121,13 @@ def _chosen(sets: Mapping[str, RouteSet], name: str | None, file: str) -> RouteS
         return next(iter(sets.values()))
     if name in sets:
         return sets[name]
-    likely = difflib.get_close_matches(name or "", sets, n=5) or sets
+    likely = [title for title in sets if (name or "").casefold() in title.casefold()]
+    if len(likely) == 1:
+        return sets[likely[0]]
     cause = tr(
         "name one of its {count} route sets, such as: {names}",
         count=len(sets),
-        names=listing(likely),
+        names=listing(likely or sets),
     )
     raise InputError(Problem(cause, file))
 

@@ -103,10 +103,10 @@ class GtfsDialog(ModelDialog):
         def make(progress: Progress) -> Model:
             feeds_part = progress.part(0, 0.8)
             model = import_gtfs(
-                paths, *when, capacities=capacities, seats=seats, progress=feeds_part
+                paths, *when, capacities=capacities, seats=seats, roads=roads, progress=feeds_part
             )
             progress.update(0.8, tr("Reading the tables"))
-            return with_tables(model, zones=zones, roads=roads, progress=progress.part(0.8, 1))
+            return with_tables(model, zones=zones, progress=progress.part(0.8, 1))
 
         self.import_model(paths[0].stem, make)
 

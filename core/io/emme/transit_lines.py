@@ -129,7 +129,8 @@ class _Paths:
         self._graphs: dict[str, sparse.csr_matrix] = {}
 
     def between(self, start: str, end: str, mode: str, may_search: bool) -> list[tuple[str, str]]:
-        if (start, end) in self._base.links:
+        direct = self._base.links.get((start, end))
+        if direct and (mode in direct.modes or not may_search):
             return [(start, end)]
         if not may_search:
             return []

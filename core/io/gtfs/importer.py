@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -19,13 +20,14 @@ from ...model.model import Model
 from ...model.setting import Setting
 from ...model.settings import Settings
 from ...progress import SILENT, Progress
+from ..completion import with_tables
 from ..names import unused_name
 from .clock import Period
 from .feed import Feed, read_feed
 from .files import FeedPaths, find_feeds
 from .modes import DEFAULT_VEHICLES, Vehicle
 from .patterns import Pattern, find_patterns
-from .transfers import merged_walk_links, transfer_rules
+from .transfers import transfer_rules, with_transfer_rules
 
 ByMode = Union[Mapping[str, float], str]
 
@@ -46,6 +48,8 @@ def import_gtfs(
     *,
     capacities: ByMode | None = None,
     seats: ByMode | None = None,
+    roads: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, object] | None = None,
     progress: Progress = SILENT,
 ) -> Model:
     """The stops and lines that run in one period. The model has no zones or demand yet.
@@ -63,14 +67,19 @@ def import_gtfs(
     capacities, seats
         Riders and seats a vehicle by mode, as in ``{"bus": 100}`` or ``"bus: 100"``. The manual
         lists the defaults.
+    roads, settings
+        A file of roads, and settings, to store in the model. Give them here if the feeds have
+        stations or transfer rules, because the transfers are then generated at once.
     """
     period = Period.parse(date, start, end)
+    stored = {"period_min": period.minutes, **(settings or {})}
+    walking = Settings().updated(stored)
     vehicles = _vehicles(capacities or {}, seats or {})
     found = find_feeds(feeds)
     parts: dict[str, _Tables] = {}
     idle = []
     for done, files in enumerate(found):
-        step = progress.part(0.8 * done / len(found), 0.8 * (done + 1) / len(found))
+        step = progress.part(0.7 * done / len(found), 0.7 * (done + 1) / len(found))
         feed = read_feed(files, step.part(0, 0.7))
         departures = feed.timetable.departures(period)
         if len(departures):
@@ -84,10 +93,9 @@ def import_gtfs(
     warnings += [replace(problem, severity="warning") for problem in idle]
     tables = _joined(parts)
     rules = tables.pop("rules")
-    settings = {"period_min": period.minutes}
-    model = build_model(tables, settings, warnings, progress=progress.part(0.8, 0.9))
-    walk_links = merged_walk_links(model, rules, Settings(), progress.part(0.9, 1))
-    return replace(model, walk_links=walk_links)
+    model = build_model(tables, stored, warnings, progress=progress.part(0.7, 0.75))
+    model = with_tables(model, roads=roads, progress=progress.part(0.75, 0.9))
+    return with_transfer_rules(model, rules, walking, progress.part(0.9, 1))
 
 
 def _vehicles(capacities: ByMode, seats: ByMode) -> dict[str, Vehicle]:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from ...errors import Problem
 from ...geometry import distance_m
-from ...i18n import translatable
+from ...i18n import tr, translatable
+from ...model.findings import listing
 from ...model.limits import MAX_ROWS, check_rows
 from ...model.model import Model
 from ...model.settings import Settings
@@ -50,26 +55,42 @@ def transfer_rules(feed: Feed, stops: pd.DataFrame) -> pd.DataFrame:
     return rules.loc[rules["from_stop"] != rules["to_stop"], [*_PAIR, "time_min", "forbidden"]]
 
 
-def merged_walk_links(
+def with_transfer_rules(
     model: Model, rules: pd.DataFrame, settings: Settings, progress: Progress
-) -> pd.DataFrame | None:
-    """The generated transfers under the ``rules``, or None if these change nothing.
+) -> Model:
+    """The model with its generated transfers under the ``rules``, unless these change nothing.
 
     A model's walk links are used as they are, so they must be all there or not there at all.
     """
     if rules.empty:
-        return None
+        return model
     generated = generate_walk_links(model, settings, progress)[[*_PAIR, "time_min"]]
     links = generated.merge(rules, "outer", on=_PAIR, suffixes=("_walked", ""))
     forbidden, is_generated = links["forbidden"].eq(True), links["time_min_walked"].notna()
     if (links["time_min"].isna() & (forbidden != is_generated)).all():
-        return None
+        return model
     links = links[~forbidden].reset_index(drop=True)
     points = model.stops.set_index("stop_id")[["lon", "lat"]]
     start, end = (points.loc[links[column]].to_numpy().T for column in _PAIR)
     walk_km = distance_m(*start, *end) * settings.detour_factor / 1000
     walked = links["time_min_walked"].fillna(pd.Series(60 * walk_km / settings.walk_speed_kmh))
-    return links[_PAIR].assign(time_min=links["time_min"].fillna(walked))
+    links = links[_PAIR].assign(time_min=links["time_min"].fillna(walked))
+    warnings = (*model.warnings, *_ways_round(rules[rules["forbidden"]], links))
+    return replace(model, walk_links=links.set_axis(links.index + 1), warnings=warnings)
+
+
+def _ways_round(forbidden: pd.DataFrame, links: pd.DataFrame) -> Iterator[Problem]:
+    """Riders may take one walk link after another, which no missing link can prevent."""
+    first = links[_PAIR].rename(columns={"to_stop": "via"})
+    second = links[_PAIR].rename(columns={"from_stop": "via"})
+    still_open = forbidden.merge(first).merge(second).drop_duplicates(_PAIR)
+    if len(still_open):
+        cause = tr(
+            "These forbidden transfers have no link, but riders can still walk round by another "
+            "stop: {names}.",
+            names=listing(still_open["from_stop"] + "–" + still_open["to_stop"]),
+        )
+        yield Problem(cause, "walk_links", severity="warning")
 
 
 def _read_rules(feed: Feed) -> pd.DataFrame:

@@ -85,6 +85,7 @@ class ImportGtfs(_Import):
             for name in ("DATE", "FROM", "TO", "CAPACITIES", "SEATS")
         )
         feeds = self.parameterAsFileList(parameters, "FEEDS", context)
+        zones, roads = (self.path(parameters, name, context) for name in ("ZONES", "ROADS"))
         model = import_gtfs(
             feeds,
             date,
@@ -92,10 +93,10 @@ class ImportGtfs(_Import):
             end,
             capacities=capacities,
             seats=seats,
+            roads=roads,
             progress=progress.part(0, 0.8),
         )
-        zones, roads = (self.path(parameters, name, context) for name in ("ZONES", "ROADS"))
-        return with_tables(model, zones=zones, roads=roads, progress=progress.part(0.8, 1))
+        return with_tables(model, zones=zones, progress=progress.part(0.8, 1))
 
 
 class ImportEmme(_Import):
