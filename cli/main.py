@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from .. import __version__
 from ..core.errors import Cancelled, InputError
 from ..core.i18n import set_language, tr
-from . import assigning, comparing, importing
+from . import assigning, comparing, importing, suggesting
 from .console import Console
 from .options import BAD_INPUT
 
@@ -23,6 +23,7 @@ _COMMAND_MODULES = (
     assigning,
     comparing,
     importing,
+    suggesting,
 )
 _FAILED = 1
 _CANCELLED = 130

@@ -49,7 +49,8 @@ class HeadwaySizer:
         If that takes too many vehicles, the emptiest lines give theirs up first, and after them
         the fullest lines share the shortage at one load factor.
         """
-        full_at = np.where(self.judged, peaks / self._places, 0)
+        # With a token load, lines that nobody rides are cut by degrees, and not all at once.
+        full_at = np.where(self.judged, np.maximum(peaks / self._places, 1e-6 / self._headway), 0)
 
         def at_level(level: float) -> np.ndarray:
             kept = np.minimum(1 / self._headway, full_at / level)
@@ -64,19 +65,7 @@ class HeadwaySizer:
             middle = (low * high) ** 0.5
             fits = self.fleet(at_level(middle)) <= fleet_limit
             low, high = (low, middle) if fits else (middle, high)
-        return self._handed_back(at_level(high), uncut, full_at, fleet_limit)
-
-    def _handed_back(
-        self, headways: np.ndarray, uncut: np.ndarray, full_at: np.ndarray, fleet_limit: float
-    ) -> np.ndarray:
-        """Lines with no riders are all cut at the first level: restore those that need not be."""
-        spare = fleet_limit - self.fleet(headways)
-        for line in np.flatnonzero(np.maximum(full_at, full_at[self._opposite]) < 1e-9):
-            route = np.unique([line, self._opposite[line]])
-            cost = np.sum(self._cycle[route] * (1 / uncut[route] - 1 / headways[route]))
-            if cost <= spare:
-                headways[route], spare = uncut[route], spare - cost
-        return headways
+        return at_level(high)
 
     def _both_allow(self, amount: np.ndarray) -> np.ndarray:
         return np.maximum(np.minimum(amount, amount[self._opposite]), 0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,7 +28,8 @@ _ROUNDS = 12
 _TRIMMING_ROUNDS = 4
 """In these first rounds a line may hand back vehicles; later it only gains, so the search ends."""
 _MARGIN = 0.02
-"""Aim this much under the target, since a more frequent line draws more riders."""
+"""A line that is still too full is sized for this many more riders each round, as it draws them.
+A congested search also aims this far under the target: a fresh run differs within the gap."""
 _MOST_NAMED = 5
 
 
@@ -48,17 +49,19 @@ class Suggestion:
 @dataclass(frozen=True)
 class _Goal:
     target: float
+    aim: float
     fleet_limit: float
     sizer: HeadwaySizer
 
-    def over(self, lines: pd.DataFrame) -> np.ndarray:
-        return self.sizer.judged & (lines["peak_load_factor"].to_numpy() > self.target + 1e-9)
+    def over(self, lines: pd.DataFrame, level: float | None = None) -> np.ndarray:
+        loads = lines["peak_load_factor"].to_numpy()
+        return self.sizer.judged & (loads > (level or self.target) + 1e-9)
 
     def shortfall(self, result: Result) -> tuple[bool, float, float]:
-        """Less is better: the fleet limit comes first, then the target, then fewer vehicles."""
-        segments = result.segments
-        riders = (segments["volume"] - self.target * segments["capacity"]).clip(lower=0)
-        over = self.over(result.lines)[result._network.segments["line"]]
+        """Less is better: the fleet limit comes first, then the loads, then fewer vehicles."""
+        segments, level = result.segments, (self.aim + self.target) / 2
+        riders = (segments["volume"] - level * segments["capacity"]).clip(lower=0)
+        over = self.over(result.lines, level)[result._network.segments["line"]]
         fleet = result.lines["vehicles_needed"].sum()
         return fleet > self.fleet_limit + 1e-9, riders[over].sum(), fleet
 
@@ -104,7 +107,9 @@ def suggest_frequencies(
     start = assign(
         model, settings, scenario=scenario, previous=previous, progress=_round(progress, 0)
     )
-    goal = _Goal(target, limit, HeadwaySizer(start, _chosen(start, line_ids), shortest, longest))
+    aim = target if settings.congestion == "none" else target * (1 - _MARGIN)
+    sizer = HeadwaySizer(start, _chosen(start, line_ids), shortest, longest)
+    goal = _Goal(target, aim, limit, sizer)
     _refuse_the_impossible(goal)
 
     def propose(headways: np.ndarray) -> Scenario:
@@ -113,18 +118,11 @@ def suggest_frequencies(
         changes = {line_id: {"headway_min": headway} for line_id, headway in edits}
         return edit_lines(scenario or Scenario(), changes, model.lines)
 
-    result, best, least = start, start.lines, goal.shortfall(start)
-    peaks = start.lines["peak_volume"].to_numpy()
-    for number in range(1, _ROUNDS + 1):
-        peaks = _expected_peaks(peaks, result, goal, number)
-        headways = goal.sizer.headways(peaks, target, limit)
-        if np.array_equal(headways, result.lines["headway_min"]):
-            break
+    def try_out(headways: np.ndarray, last: Result, number: int) -> Result:
         step = _round(progress, number)
-        result = assign(model, settings, scenario=propose(headways), previous=result, progress=step)
-        if (shortfall := goal.shortfall(result)) < least:
-            best, least = result.lines, shortfall
+        return assign(model, settings, scenario=propose(headways), previous=last, progress=step)
 
+    best = _search(start, goal, try_out)
     lines = _before_and_after(start.lines, best)
     message = " ".join([_verdict(lines, goal), *_obstacles(best, goal)])
     name = tr("Loads under {target}", target=_percent(target))
@@ -132,11 +130,27 @@ def suggest_frequencies(
     return Suggestion(proposal, lines, not goal.over(best).any(), message)
 
 
-def _expected_peaks(before: np.ndarray, result: Result, goal: _Goal, number: int) -> np.ndarray:
-    """The peak volumes to size the next round for."""
-    seen = result.lines["peak_volume"].to_numpy()
-    padded = seen * np.where(goal.over(result.lines), 1 + _MARGIN * number, 1)
-    return padded if number <= _TRIMMING_ROUNDS else np.maximum(before, padded)
+def _search(
+    start: Result, goal: _Goal, try_out: Callable[[np.ndarray, Result, int], Result]
+) -> pd.DataFrame:
+    """The lines table of the best service that was assigned."""
+    result, best, least = start, start.lines, goal.shortfall(start)
+    if not least[0] and not goal.over(best).any():
+        return best
+    peaks = np.zeros(len(best))
+    for number in range(1, _ROUNDS + 1):
+        growth = 1 + _MARGIN * (number - 1) * goal.over(result.lines, goal.aim)
+        seen = result.lines["peak_volume"].to_numpy() * growth
+        peaks = seen if number <= _TRIMMING_ROUNDS else np.maximum(peaks, seen)
+        headways = goal.sizer.headways(peaks, goal.aim, goal.fleet_limit)
+        if np.array_equal(headways, result.lines["headway_min"]):
+            break
+        result = try_out(headways, result, number)
+        if (shortfall := goal.shortfall(result)) < least:
+            best, least = result.lines, shortfall
+        if number >= _TRIMMING_ROUNDS and not any(least[:2]):
+            break
+    return best
 
 
 def _round(progress: Progress, number: int) -> Progress:
@@ -236,7 +250,7 @@ def _obstacles(lines: pd.DataFrame, goal: _Goal) -> Iterable[str]:
     if (rest := lines[over & ~stuck]).empty:
         return
     peaks = lines["peak_volume"].to_numpy() * (1 + _MARGIN)
-    if goal.sizer.fleet(goal.sizer.headways(peaks, goal.target, math.inf)) > goal.fleet_limit:
+    if goal.sizer.fleet(goal.sizer.headways(peaks, goal.aim, math.inf)) > goal.fleet_limit:
         yield tr(
             "Still too full, for lack of vehicles within the limit of {limit}: {lines}.",
             limit=format_number(goal.fleet_limit),

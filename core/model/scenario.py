@@ -98,7 +98,8 @@ def apply_scenario(
     """
     raise_on_errors(_reference_problems(model, scenario))
     rerouter = Rerouter(model, settings, progress, {} if cache is None else cache)
-    changed = replace(model, lines=scenario_lines(model.lines, scenario))
+    warnings = (*model.warnings, *_blank_value_warnings(model, scenario))
+    changed = replace(model, lines=scenario_lines(model.lines, scenario), warnings=warnings)
     return _without_lines(rerouter.apply(changed, scenario.changes), scenario.switched_off)
 
 
@@ -164,11 +165,23 @@ def _reference_problems(model: Model, scenario: Scenario) -> Iterator[Problem]:
         if line_id in line_ids:
             cause = tr("the model already has this line; give the new line another id")
             yield scenario_problem(cause, line_id)
-    for line_id, change in (*scenario.lines.items(), *scenario.new_lines.items()):
+    for line_id, change in scenario.changes.items():
         for call in change.get("stops", ()):
             if call["stop_id"] not in stop_ids:
                 cause = tr("the model has no stop '{stop}'", stop=call["stop_id"])
                 yield scenario_problem(cause, line_id)
+
+
+def _blank_value_warnings(model: Model, scenario: Scenario) -> Iterator[Problem]:
+    """A new line that is free, or never full, by oversight would draw far too many riders."""
+    causes = {
+        "fare": tr("it has no fare, so unlike the other lines it is free"),
+        "vehicle_capacity": tr("it has no vehicle_capacity, so it is never full"),
+    }
+    for line_id, change in scenario.new_lines.items():
+        for key, cause in causes.items():
+            if key not in change and (model.lines[key] > 0).any():
+                yield replace(scenario_problem(cause, line_id), severity="warning")
 
 
 def _with_new_rows(lines: pd.DataFrame, line_ids: list[str]) -> pd.DataFrame:

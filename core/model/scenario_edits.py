@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
 import pandas as pd
 
+from ..errors import InputError
+from ..i18n import tr
 from .scenario import Scenario
 from .scenario_keys import SERVICE_KEYS, Change
 
@@ -36,6 +38,28 @@ def edit_lines(scenario: Scenario, edits: Mapping[str, Change], base: pd.DataFra
             if value is not None and not (key in edit and _same(value, row.get(key)))
         }
     return replace(scenario, lines=lines, new_lines=new_lines)
+
+
+def add_line(scenario: Scenario, line_id: str, line: Change, base: pd.DataFrame) -> Scenario:
+    """The scenario with one more new line. Values of None are left out."""
+    if line_id in scenario.changes or (base["line_id"] == line_id).any():
+        raise InputError(tr("There is already a line '{line}'. Choose another id.", line=line_id))
+    given = {key: value for key, value in line.items() if value is not None}
+    return replace(scenario, new_lines={**scenario.new_lines, line_id: given})
+
+
+def with_stops(change: Change, stop_ids: Sequence[str]) -> list[Change]:
+    """Calls at these stops that keep what ``change`` says of them.
+
+    A time is kept only where the stop before is the same too.
+    """
+    calls = change.get("stops", ())
+    rules = {call["stop_id"]: {k: v for k, v in call.items() if k != "time_min"} for call in calls}
+    rides = {(calls[at - 1]["stop_id"], call["stop_id"]): call for at, call in enumerate(calls)}
+    return [
+        rides.get((stop_ids[at - 1], stop_id)) or rules.get(stop_id, {"stop_id": stop_id})
+        for at, stop_id in enumerate(stop_ids)
+    ]
 
 
 def revert_lines(scenario: Scenario, line_ids: Iterable[str]) -> Scenario:

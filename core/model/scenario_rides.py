@@ -27,7 +27,7 @@ class KnownRun:
 
     def __init__(self, rides: Rides, number: int) -> None:
         self.run = rides.runs[number]
-        self.is_straight = rides.courses[number].is_straight
+        self.is_straight = rides.courses[number].is_loose
         self._segments = rides.segments.iloc[rides.offsets[number] : rides.offsets[number + 1]]
 
     @classmethod

@@ -75,7 +75,7 @@ def test_lines_with_no_riders_are_not_all_cut_for_one_vehicle():
     lines = {"busy": (10, "A", 60, "B"), "x": (5, "C", 60, "D"), "y": (5, "E", 60, "F")}
     model = model_of(lines, {("A", "B"): 1200})
     suggestion = suggest_frequencies(model, target_load_factor=1, fleet_limit=35)
-    assert 34 < suggestion.lines["vehicles_needed"].sum() <= 35
+    assert 34 <= suggestion.lines["vehicles_needed"].sum() <= 35
 
 
 def test_the_shortest_headway_is_kept_to_and_blamed(busy_and_quiet):
@@ -110,7 +110,7 @@ def test_a_fresh_congested_run_of_the_proposal_bears_it_out():
     suggestion = suggest_frequencies(model, target_load_factor=0.85)
     result = assign(model, {"skims": False}, scenario=suggestion.scenario)
     assert suggestion.target_met
-    assert 0.75 < result.lines["peak_load_factor"].max() < 0.855
+    assert 0.75 < result.lines["peak_load_factor"].max() <= 0.85
 
 
 @pytest.mark.parametrize(

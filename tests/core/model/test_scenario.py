@@ -41,6 +41,7 @@ def test_a_new_line_takes_riders():
     result = assign(spiess_florian(), scenario=Scenario(new_lines={"E": express}))
     assert result.lines.set_index("line_id")["boardings"]["E"] == pytest.approx(120)
     assert result.summary["total_cost"] == pytest.approx(120 * (2 + 10))
+    assert "line 'E': it has no vehicle_capacity" in str(result.summary["warnings"])
 
 
 def test_a_smaller_vehicle_loses_the_seats_it_has_no_room_for():

@@ -1,0 +1,1 @@
+"""The Change tab: scenarios, the table of lines, itineraries and suggested frequencies."""
