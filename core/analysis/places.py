@@ -102,7 +102,17 @@ def _by_line(result: Result, leaving: np.ndarray, arriving: np.ndarray) -> pd.Da
     table = table.fillna({"boardings": 0, "alightings": 0, "segment": -1}).reset_index()
     lines = result.lines.iloc[table.pop("line")]
     table.insert(0, "line_id", lines["line_id"].to_numpy())
-    table.insert(1, "name", labels(lines, "line_id"))
+    table.insert(1, "name", _way_names(result, lines, table["direction"]))
     table.insert(3, "headway_min", lines["headway_min"].to_numpy())
     ranking = ["load_factor", "volume"]
     return table.astype({"segment": int}).sort_values(ranking, ascending=False, ignore_index=True)
+
+
+def _way_names(result: Result, lines: pd.DataFrame, directions: pd.Series) -> np.ndarray:
+    """The two directions of a line share its name, so they are told apart by their last stop."""
+    network = result._network
+    rides = network.segments[network.segments["line"].isin(lines.index)]
+    last_stop = rides.groupby(["line", "direction"])["to_stop"].last()
+    ends = result.stops.iloc[last_stop.loc[list(zip(lines.index, directions))]]
+    towards = lines["line_id"].to_numpy(object) + " → " + names(ends, "stop_id")
+    return np.where(network.lines["two_way"].iloc[lines.index], towards, labels(lines, "line_id"))

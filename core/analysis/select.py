@@ -93,6 +93,8 @@ def find_riders(
     if to_stop is not None:
         chosen &= segments["to_stop"].to_numpy() == stop_position(result, to_stop)
     rows = np.flatnonzero(chosen)
+    if line and stop and to_stop is None and not len(rows):
+        raise InputError(tr("Line {line} does not leave stop '{stop}'.", line=line, stop=from_stop))
     if to_stop is None:
         return Riders(_boarding_name(line, stop), rows, True, None if stop else line_id)
     if not len(rows):

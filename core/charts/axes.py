@@ -33,6 +33,10 @@ def round_ticks(largest: float, most_steps: float, least_step: float = 0.01) -> 
     return {step * count: format_number(step * count, decimals) for count in range(steps + 1)}
 
 
+def ticks_within(end: float, most_steps: float) -> dict[float, str]:
+    return {value: label for value, label in round_ticks(end, most_steps).items() if value <= end}
+
+
 def left_edge(ticks: Mapping[float, str]) -> float:
     """Where a plot can begin with these labels to its left."""
     return MARGIN + 4 + max(map(text_width, ticks.values()))

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from html import escape
 from typing import Literal
 
-# Okabe and Ito's colours, which colour-blind readers tell apart.
-BLUE, SKY, GREEN, VERMILION, PURPLE = "#0072b2", "#9ecae9", "#009e73", "#d55e00", "#cc79a7"
-INK, GREY, GRID = "#222222", "#666666", "#e4e4e4"
+from ..io.styles import INK, WHITE
+
+GREEN, PURPLE = "#009e73", "#cc79a7"  # From Okabe and Ito's set for colour-blind readers.
+GREY, GRID = "#666666", "#e4e4e4"
 
 FONT_SIZE = 11
 LINE_HEIGHT = 15
@@ -66,7 +67,7 @@ class Canvas:
         self.width, self.height = width, height
         self.marks: list[Mark] = []
         self._shapes: list[str] = []
-        self.box(0, 0, width, height, "#ffffff")
+        self.box(0, 0, width, height, WHITE)
 
     def box(self, x: float, y: float, width: float, height: float, colour: str) -> None:
         if width > 0 and height > 0:

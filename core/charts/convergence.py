@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 from ..i18n import format_number, tr
+from ..io.styles import BLUE, INK, ORANGE
 from .axes import Scale, draw_x_axis, draw_y_axis, left_edge, round_ticks
-from .canvas import BLUE, GREEN, INK, LINE_HEIGHT, MARGIN, PURPLE, VERMILION, Canvas, Chart, Mark
+from .canvas import GREEN, LINE_HEIGHT, MARGIN, PURPLE, Canvas, Chart, Mark
 
 _LEAST_GAP = 1e-12  # A logarithmic axis has no zero.
 
@@ -24,7 +25,7 @@ def convergence_chart(
         label: [(iteration, gap) for iteration, gap in points if math.isfinite(gap)]
         for label, points in series.items()
     }
-    colours = dict(zip(curves, cycle((BLUE, VERMILION, GREEN, PURPLE))))
+    colours = dict(zip(curves, cycle((BLUE, ORANGE, GREEN, PURPLE))))
     canvas = Canvas(width, height)
     top = canvas.legend(list(colours.items()), dashed=tr("Target") if target else "")
     x, y = _draw_axes(canvas, top, [point for curve in curves.values() for point in curve], target)

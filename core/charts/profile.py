@@ -10,17 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..i18n import format_number, tr
-from .axes import Scale, draw_y_axis, left_edge, round_ticks
+from ..io.styles import BLUE, INK, LIGHT_BLUE, RED
+from .axes import Scale, draw_y_axis, left_edge, ticks_within
 from .canvas import (
-    BLUE,
     GREEN,
     GREY,
-    INK,
     LINE_HEIGHT,
     MARGIN,
     PURPLE,
-    SKY,
-    VERMILION,
     Canvas,
     Chart,
     Mark,
@@ -39,9 +36,9 @@ def profile_chart(profile: pd.DataFrame, width: int = 640, height: int = 300) ->
     volume = profile["volume"].to_numpy(float)[:-1]
     capacity = float(profile["capacity"].iloc[0])
     limited = math.isfinite(capacity)
-    entries = [(tr("Aboard"), SKY), (tr("On"), GREEN), (tr("Off"), PURPLE)]
+    entries = [(tr("Aboard"), LIGHT_BLUE), (tr("On"), GREEN), (tr("Off"), PURPLE)]
     if volume.max() > capacity:
-        entries.insert(1, (tr("Over capacity"), VERMILION))
+        entries.insert(1, (tr("Over capacity"), RED))
     top = canvas.legend(entries, dashed=tr("Capacity") if limited else "")
 
     names = list(profile["name"])
@@ -49,10 +46,11 @@ def profile_chart(profile: pd.DataFrame, width: int = 640, height: int = 300) ->
     longest = min(max(map(text_width, names)), _SLANTED_NAME_WIDTH)
     bottom = height - MARGIN - (0.87 * longest + 6 if slanted else LINE_HEIGHT)
     divide = top + (bottom - top) * 0.62
-    ticks = round_ticks(max(volume.max(), capacity if limited else 0, 1), (divide - top) / 18)
+    highest = 1.04 * max(volume.max(), capacity if limited else 0, 1)
+    ticks = ticks_within(highest, (divide - top) / 18)
     left = max(left_edge(ticks), longest / 2 if slanted else 0)
     x = Scale(-0.5, len(profile) - 0.5, left, width - MARGIN)
-    y = Scale(0, max(ticks), divide, top)
+    y = Scale(0, highest, divide, top)
 
     draw_y_axis(canvas, ticks, x, y)
     _draw_load(canvas, volume, capacity, x, y)
@@ -69,10 +67,10 @@ def _draw_load(canvas: Canvas, volume: np.ndarray, capacity: float, x: Scale, y:
         tops = [(x(row + side), y(value)) for row, value in enumerate(values) for side in (0, 1)]
         return [(x(0), y(floor)), *tops, (x(len(values)), y(floor))]
 
-    canvas.area(steps(volume, 0), SKY)
+    canvas.area(steps(volume, 0), LIGHT_BLUE)
     canvas.line(steps(volume, 0), BLUE)
     if volume.max() > capacity:
-        canvas.area(steps(np.maximum(volume, capacity), capacity), VERMILION)
+        canvas.area(steps(np.maximum(volume, capacity), capacity), RED)
     if math.isfinite(capacity):
         canvas.line([(x.start, y(capacity)), (x.end, y(capacity))], INK, 1.5, dashed=True)
 

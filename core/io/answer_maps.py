@@ -12,13 +12,13 @@ from ..analysis.counts import GOOD_GEH, CountComparison
 from ..analysis.select import Selection
 from ..analysis.strategy import Strategy
 from ..analysis.travel_times import TravelTimes
+from ..charts.canvas import GREEN, PURPLE
 from ..i18n import format_number, tr
 from . import qml, styles
 from .result_map import name_or_id, stacked_bands, zone_shapes
 from .styles import StyleClass
 
-_GREEN, _PURPLE = "#009e73", "#cc79a7"
-_LINE_COLOURS = ("#0072b2", "#d55e00", _GREEN, _PURPLE, "#e69f00", "#56b4e9", "#332288", "#882255")
+_LINE_COLOURS = ("#0072b2", "#d55e00", GREEN, PURPLE, "#e69f00", "#56b4e9", "#332288", "#882255")
 _ZONE_NAME = name_or_id("zone_id")
 _ANY_SCALE = 1e9
 _LEAST_SHARE_LABELLED = 0.03
@@ -65,7 +65,7 @@ def selection_layers(selection: Selection) -> list[AnswerLayer]:
     ]
     bands = styles.band_style("volume", corridors["volume"].max(), classes, overview=overview)
     return [
-        ends("origins", "trips_from", tr("Where they come from"), _GREEN),
+        ends("origins", "trips_from", tr("Where they come from"), GREEN),
         ends("destinations", "trips_to", tr("Where they go"), styles.ORANGE),
         AnswerLayer("corridors", corridors, tr("Their way"), bands),
         AnswerLayer("segments", selection.segments),
@@ -82,7 +82,7 @@ def strategy_layers(strategy: Strategy) -> list[AnswerLayer]:
     # Rules name lines by rank, so that no id of the user's ends up in an expression.
     segments = segments.assign(line_rank=by_use.index.get_indexer(segments["line_name"]))
     classes = [
-        StyleClass(f'"line_rank" = {rank}', colour, f"{line}: {format_number(100 * share)}%", True)
+        StyleClass(f'"line_rank" = {rank}', colour, f"{format_number(100 * share)}%: {line}", True)
         for rank, ((line, share), colour) in enumerate(zip(by_use.items(), cycle(_LINE_COLOURS)))
     ]
     bands = styles.band_style(
@@ -104,7 +104,7 @@ def strategy_layers(strategy: Strategy) -> list[AnswerLayer]:
         name=name_or_id("stop_id"),
     )
     return [
-        _pins("origin", strategy.zones.iloc[:1], tr("Origin"), _GREEN),
+        _pins("origin", strategy.zones.iloc[:1], tr("Origin"), GREEN),
         _pins("destination", strategy.zones.iloc[1:], tr("Destination"), styles.ORANGE),
         AnswerLayer("stops", strategy.stops, stop_title, stops),
         AnswerLayer("legs", strategy.legs, tr("Branches"), _leg_style()),
@@ -159,19 +159,17 @@ def count_layers(comparison: CountComparison) -> list[AnswerLayer]:
 
 
 def _time_classes(minutes: np.ndarray) -> list[StyleClass]:
-    """Equal, round steps. The last is open, so that a few far zones do not flatten the rest."""
+    """Equal, round steps. The ends are open, so that a few far zones do not flatten the rest."""
     colours = styles.SEQUENTIAL
-    most = np.quantile(minutes, 0.9) if len(minutes) else 0
-    step = next((size for size in (2, 5, 10, 15, 20, 30) if size * len(colours) >= most), 60)
-    classes = []
-    for rank, colour in enumerate(colours):
-        low, high = rank * step, (rank + 1) * step
-        test, label = f'"time_min" >= {low}', tr("{low} min or more", low=low)
-        if colour != colours[-1]:
-            test += f' AND "time_min" < {high}'
-            label = tr("{low} to {high} min", low=low, high=high)
-        classes.append(StyleClass(test, colour, label))
-    return classes
+    near, far = np.quantile(minutes, [0.05, 0.95]) if len(minutes) else (0, 0)
+    step = next((size for size in (2, 5, 10, 15, 20, 30) if size * len(colours) >= far - near), 60)
+    limits = [step * (int(near // step) + rank) for rank in range(1, len(colours))]
+    classes = [(f'"time_min" < {limits[0]}', tr("Under {high} min", high=limits[0]))]
+    for low, high in zip(limits, limits[1:]):
+        label = tr("{low} to {high} min", low=low, high=high)
+        classes.append((f'"time_min" >= {low} AND "time_min" < {high}', label))
+    classes.append((f'"time_min" >= {limits[-1]}', tr("{low} min or more", low=limits[-1])))
+    return [StyleClass(test, colour, label) for (test, label), colour in zip(classes, colours)]
 
 
 def _pins(name: str, zones: pd.DataFrame, title: str, colour: str) -> AnswerLayer:
@@ -198,7 +196,7 @@ def _leg_style() -> str:
     ]
     text = (
         f"""CASE WHEN {is_ride} AND "share" >= {_LEAST_SHARE_LABELLED} """
-        """THEN "line_id" || ': ' || round(100 * "share") || '%' END"""
+        """THEN "line_id" || ' (' || round(100 * "share") || '%)' END"""
     )
     labels = _labels(text, {"placement": 4, "priority": 7})
     return qml.document(rules, labels=labels, title='"line_name"')

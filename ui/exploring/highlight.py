@@ -31,9 +31,9 @@ _REACH_PIXELS = 30
 class Highlight(QObject):
     """Lines get arrows along their axis, which leaves their bands in view, and points get rings."""
 
-    def __init__(self, canvas: QgsMapCanvas, parent: QObject, *, ring_mm: float = 4.5) -> None:
+    def __init__(self, canvas: QgsMapCanvas, parent: QObject, *, ring_pixels: int = 18) -> None:
         super().__init__(parent)
-        self._canvas, self._ring_mm = canvas, ring_mm
+        self._canvas, self._ring_pixels = canvas, ring_pixels
         self.geometries: list[QgsGeometry] = []
         self._bands: list[QgsRubberBand] = []
         self._while_shown = Connections()
@@ -67,8 +67,16 @@ class Highlight(QObject):
 
     def _new_band(self, kind: object) -> QgsRubberBand:
         band = QgsRubberBand(self._canvas, kind)
-        band.setWidth(_REACH_PIXELS)  # The area that it repaints. The symbol gives the look.
-        band.setSymbol(_arrows() if kind == LINE_GEOMETRY else _ring(self._ring_mm))
+        if kind == LINE_GEOMETRY:
+            band.setWidth(_REACH_PIXELS)  # The area that it repaints. The symbol gives the look.
+            band.setSymbol(_arrows())
+        else:
+            band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
+            band.setIconSize(self._ring_pixels)
+            band.setWidth(3)
+            band.setStrokeColor(QColor(_CYAN))
+            band.setSecondaryStrokeColor(QColor(_INK))
+            band.setFillColor(QColor(0, 0, 0, 0))
         return band
 
 
@@ -82,19 +90,4 @@ def _arrows() -> QgsLineSymbol:
         QgsMarkerSymbol.createSimple({**look, "color": _CYAN, "outline_color": _INK})
     )
     symbol.appendSymbolLayer(heads)
-    return symbol
-
-
-def _ring(size_mm: float) -> QgsMarkerSymbol:
-    def ring(colour: str, width: str) -> QgsMarkerSymbol:
-        look = {
-            "color": "0,0,0,0",
-            "size": str(size_mm),
-            "outline_color": colour,
-            "outline_width": width,
-        }
-        return QgsMarkerSymbol.createSimple(look)
-
-    symbol, inner = ring(_INK, "1.2"), ring(_CYAN, "0.7")
-    symbol.appendSymbolLayer(inner.symbolLayer(0).clone())
     return symbol

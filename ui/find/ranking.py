@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 from qgis.gui import QgsSpinBox
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from ...core.analysis.crowding import crowded_corridors
 from ...core.analysis.places import stretch_place
@@ -26,7 +26,7 @@ class Ranking(QWidget):
         self._result: Result | None = None
         self._task: Task | None = None
         self.corridors: pd.DataFrame | None = None
-        self.heading = plain_label()
+        self.count = QLabel()
         self.threshold = QgsSpinBox()
         self.threshold.setRange(10, 1000)
         self.threshold.setSingleStep(10)
@@ -40,8 +40,8 @@ class Ranking(QWidget):
         self.table = TableView(LoadRows(_columns(), self))
         self.table.row_chosen.connect(self._choose)
         self.nothing_found = plain_label()
-        top = row(self.heading, self.threshold, self.export_button)
-        top.setStretch(0, 1)
+        limit = QLabel(tr("Corridors loaded above"))
+        top = row(limit, self.threshold, None, self.count, self.export_button)
         column(top, self.nothing_found, self.table, parent=self)
 
     def set_result(self, result: Result | None) -> None:
@@ -63,8 +63,10 @@ class Ranking(QWidget):
 
     def _show(self, corridors: pd.DataFrame | None) -> None:
         self.corridors = corridors
-        count = "…" if corridors is None else format_number(len(corridors))
-        self.heading.setText(tr("Crowded corridors: {count}, loaded above", count=count))
+        found = (
+            "…" if corridors is None else tr("{count} found", count=format_number(len(corridors)))
+        )
+        self.count.setText(found)
         self.table.set_frame(self.table.rows.frame.iloc[:0] if corridors is None else corridors)
         is_empty = corridors is not None and corridors.empty
         self.export_button.setEnabled(corridors is not None and not is_empty)

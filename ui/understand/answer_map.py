@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from qgis.core import QgsProject
+
 from .. import canvas, layers
 from ..results.folders import remove
 from ..workspace import Workspace
@@ -35,6 +37,9 @@ class AnswerMap:
         self._remove_layers()
         opened = layers.open_layers(path, titles)
         layers.add_group(GROUP_KEY, name, opened)
+        for node in QgsProject.instance().layerTreeRoot().findLayers():
+            if node.layer() in opened.values():
+                node.setExpanded(True)
         self.set_visible(visible)
         if visible:
             canvas.zoom_to_layers(self._workspace.iface.mapCanvas(), opened.values())

@@ -34,7 +34,7 @@ class CountsPage(QuestionPage):
         self.source = CountsSource(workspace)
         self.source.changed.connect(self.ask)
         self.chart = ChartView()
-        self.chart.setMinimumHeight(160)
+        self.chart.setMinimumHeight(140)
         self.chart.clicked.connect(self._choose)
         self.table = TableView(
             [

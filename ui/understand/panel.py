@@ -122,8 +122,7 @@ class UnderstandPanel(QWidget):
 
     def _answer(self, *, keep_map: bool = False) -> None:
         """Work out the page's question, now or when the tab is next shown."""
-        if self._task is not None:
-            self._task.cancel()
+        self._cancel()
         self.highlight.clear()
         page, result = self.page, self._result
         self._is_stale = not self.isVisible()
@@ -152,6 +151,10 @@ class UnderstandPanel(QWidget):
             on_end=self._end,
         )
 
+    def _cancel(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+
     def _show_progress(self, fraction: float) -> None:
         self.progress_bar.setValue(round(100 * fraction))
         self.progress_bar.show()
@@ -160,6 +163,7 @@ class UnderstandPanel(QWidget):
         self.progress_bar.hide()
         if self._task is not None and not self._task.is_running and self.page.answer is None:
             self.page.say(tr(self.page.hint))
+        self._enable_buttons()
 
     def _take(self, page: QuestionPage, path: Path, answer: Any, titles: dict[str, str]) -> None:
         page.take_answer(answer)
@@ -175,13 +179,15 @@ class UnderstandPanel(QWidget):
             show_error(error)
 
     def _clear_map(self) -> None:
+        self._cancel()
         self.highlight.clear()
         self.map.remove()
         self._enable_buttons()
 
     def _enable_buttons(self) -> None:
         self.export_button.setEnabled(self.page.answer is not None)
-        self.clear_button.setEnabled(self.map.exists)
+        is_busy = self._task is not None and self._task.is_running
+        self.clear_button.setEnabled(self.map.exists or is_busy)
 
 
 def _same(answer: Any, _: Progress) -> Any:

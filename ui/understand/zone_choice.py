@@ -23,7 +23,7 @@ class ZoneChoice(QWidget):
         super().__init__()
         self._canvas = canvas
         self._zones = pd.DataFrame()
-        self._centres = Highlight(canvas, self, ring_mm=1.2)
+        self._centres = Highlight(canvas, self, ring_pixels=4)
         self.box = ChoiceBox(placeholder)
         self.pick_button = PickButton(canvas, tr("Pick the zone on the map"))
         self.pick_button.toggled.connect(self._show_centres)
