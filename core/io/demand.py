@@ -15,15 +15,19 @@ from ..model.findings import listing
 from ..model.raw import RawTable
 from ..model.schema import guess_fields, guess_table
 from ..progress import SILENT, Progress
+from .emme.matrices import matrices_in_file, read_matrix
+from .emme.records import Record
 from .omx import omx_matrices, read_omx
 from .tables import file_format, list_layers, read_table
 
 
 def list_matrices(path: str | os.PathLike[str], progress: Progress = SILENT) -> list[str]:
-    """What ``matrix`` can be: the matrices of an OMX file, sheets, or columns of trips."""
+    """What ``matrix`` can be: the matrices of an OMX or EMME file, sheets, or columns of trips."""
     file = Path(path)
     if file_format(file) == "omx":
         return omx_matrices(file)
+    if emme := _emme_matrices(file):
+        return list(emme)
     return list(_matrices(_read_layers(file, list_layers(file), progress)))
 
 
@@ -56,6 +60,9 @@ def read_demand_table(
     file = Path(path)
     if file_format(file) == "omx":
         return read_omx(file, _choose(omx_matrices(file), matrix, file), progress)
+    if emme := _emme_matrices(file):
+        chosen = emme[_choose(list(emme), matrix, file)]
+        return RawTable(file.name, read_matrix(chosen, progress=progress))
     layers = list_layers(file) if layer is None else [layer]
     if matrix in layers:
         layers = [matrix]
@@ -72,6 +79,10 @@ def read_demand_table(
         if not matrices and len(filled) == 1:
             return filled[0]
     return matrices[_choose(list(matrices), matrix, file)]
+
+
+def _emme_matrices(path: Path) -> dict[str, Record]:
+    return matrices_in_file(path) if file_format(path) == "text" else {}
 
 
 def _read_layers(path: Path, layers: list[str], progress: Progress) -> dict[str, RawTable]:

@@ -19,7 +19,8 @@ from ..model.schema import guess_fields
 from ..model.values import to_texts
 from ..progress import SILENT, Progress
 from .atomic import replacing
-from .hdf5 import Hdf5File, can_write_hdf5, open_hdf5, write_hdf5
+from .hdf5_reader import Hdf5File, open_hdf5
+from .hdf5_writer import Attributes, can_write_hdf5, write_hdf5
 from .vector_files import missing_library
 
 _CELLS_AT_ONCE = 2_000_000
@@ -71,7 +72,7 @@ def write_omx(
         },
         "lookup": {"zone_id": lookup},
     }
-    attributes = {"OMX_VERSION": "0.2", "SHAPE": np.array([len(ids)] * 2, dtype=np.int32)}
+    attributes: Attributes = {"OMX_VERSION": "0.2", "SHAPE": [len(ids)] * 2}
     with replacing(path) as draft:
         write_hdf5(draft, attributes, groups, progress)
 

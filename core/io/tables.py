@@ -18,13 +18,13 @@ from ..progress import SILENT, Progress
 from .csv_text import read_csv_table
 from .geopackage_reader import geopackage_layers, read_geopackage_table
 from .vector_files import DRIVERS, read_vector_layer, vector_layers
-from .workbooks import read_sheet, sheet_names
+from .workbooks import OLD_EXCEL, read_sheet, sheet_names
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gpkg", ".omx", *DRIVERS)
 
 _SIGNATURES = {
     b"PK\x03\x04": "workbook",
-    b"\xd0\xcf\x11\xe0": "workbook",
+    OLD_EXCEL: "workbook",
     b"SQLite format 3": "geopackage",
     b"\x89HDF": "omx",
 }

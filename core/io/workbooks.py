@@ -20,6 +20,9 @@ from ..progress import SILENT, Progress
 from . import ods, xlsx
 from .vector_files import missing_library, read_vector_layer, vector_layers
 
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+"""How an .xls file starts."""
+
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -58,7 +61,7 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile | None]:
     """The archive, or None for Excel's old binary format."""
     try:
         with path.open("rb") as file:
-            if file.read(2) != b"PK":
+            if file.read(len(OLD_EXCEL)) == OLD_EXCEL:
                 yield None
                 return
             with zipfile.ZipFile(file) as archive:

@@ -33,15 +33,21 @@ class _LocalNames(dict[str, str]):
 
 
 def parse(
-    archive: zipfile.ZipFile, part: str, listener: Listener, progress: Progress = SILENT
+    archive: zipfile.ZipFile,
+    part: str,
+    listener: Listener,
+    progress: Progress = SILENT,
+    limit: int = MAX_SHEET_BYTES,
 ) -> None:
     """Raises ValueError if the XML is damaged."""
     entry = archive.getinfo(part)
     name = Path(archive.filename or part).name
-    check_bytes(entry.file_size, name, MAX_SHEET_BYTES)
+    check_bytes(entry.file_size, name, limit)
     if entry.file_size > max(20 * _CHUNK_BYTES, _BEST_REAL_COMPRESSION * entry.compress_size):
         cause = tr("it unpacks to hundreds of times its size, which is above the limit")
         raise InputError(Problem(cause, name))
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError("packed as no spreadsheet does, and with no bound on memory")
     local = _LocalNames()
     parser = expat.ParserCreate()
     parser.buffer_text = True
@@ -62,7 +68,7 @@ def parse(
 def elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, dict[str, str]]]:
     """Every tag of a small document with its attributes, in order. No name has a prefix."""
     collector = _Collector()
-    parse(archive, part, collector)
+    parse(archive, part, collector, limit=MAX_SHEET_BYTES // 10)
     return collector.found
 
 

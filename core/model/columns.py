@@ -32,19 +32,19 @@ class Columns:
         if column.kind in ("id", "text"):
             return to_texts(cells)
         if column.kind == "number":
-            return self.numbers(field, large=column.large) if field else cells
+            return self.numbers(field, large=column.large, unit=_unit(column)) if field else cells
         return self._codes(np.asarray(cells), column)
 
-    def numbers(self, field: str, *, large: bool = False) -> np.ndarray:
+    def numbers(self, field: str, *, large: bool = False, unit: str = "") -> np.ndarray:
         cells = self.raw.frame[field].to_numpy()
-        numbers = self.try_numbers(field, large=large)
+        numbers = self.try_numbers(field, large=large, unit=unit)
         return report_numbers(numbers, cells, np.full(len(cells), field, object), self.findings)
 
-    def try_numbers(self, field: str, *, large: bool) -> Numbers:
+    def try_numbers(self, field: str, *, large: bool, unit: str = "") -> Numbers:
         frame = self.raw.frame
         ids = {self.fields.get(name) for name in self.fields if name.endswith("_id")}
         others = (frame[other] for other in frame.columns if other != field and other not in ids)
-        return to_numbers(frame[field], self.raw.decimal, large=large, neighbours=others)
+        return to_numbers(frame[field], self.raw.decimal, large=large, unit=unit, neighbours=others)
 
     def _codes(self, cells: np.ndarray, column: ColumnSpec) -> np.ndarray:
         is_flag = column.kind == "flag"
@@ -60,6 +60,11 @@ class Columns:
 
         self.findings.add_rows(np.isnan(codes), cause)
         return np.nan_to_num(codes).astype(bool if is_flag else int)
+
+
+def _unit(column: ColumnSpec) -> str:
+    """The one unit that may be typed after a number."""
+    return {"min": "min", "kmh": "km/h"}.get(column.name.rpartition("_")[2], "")
 
 
 def report_numbers(

@@ -33,9 +33,14 @@ class Numbers(NamedTuple):
 
 
 def to_numbers(
-    cells: Any, decimal: str = ".", *, large: bool = False, neighbours: Iterable[Any] = ()
+    cells: Any,
+    decimal: str = ".",
+    *,
+    large: bool = False,
+    unit: str = "",
+    neighbours: Iterable[Any] = (),
 ) -> Numbers:
-    """Read a column whose file suggests the mark ``decimal``.
+    """Read a column whose file suggests the mark ``decimal``. A cell may end in ``unit``.
 
     Only a ``large`` quantity can have 1.234 mean a thousand. The other cells of the column settle
     that, or else those of its ``neighbours``.
@@ -44,7 +49,7 @@ def to_numbers(
     if plain is not None:
         return Numbers(plain, np.isinf(plain), np.zeros(len(plain), dtype=bool))
     codes, found = distinct(cells)
-    tidy = [_tidy(value) if isinstance(value, str) else value for value in found]
+    tidy = [_tidy(value, unit) if isinstance(value, str) else value for value in found]
     doubtful = np.array([large and _has_two_readings(value) for value in tidy])
     marks = _marks_shown(tidy) if doubtful.any() else set()
     if doubtful.any() and not marks:
@@ -74,8 +79,8 @@ def _plain_numbers(cells: Any) -> np.ndarray | None:
         return None
 
 
-def _tidy(text: str) -> str:
-    text = to_text(text).replace("−", "-")
+def _tidy(text: str, unit: str) -> str:
+    text = to_text(text).replace("−", "-").removesuffix(unit).rstrip()
     return _SPACED_THOUSANDS.sub("", _CURRENCY.sub("", text))
 
 

@@ -14,7 +14,7 @@ from .findings import Findings, listing
 from .headers import OVERFLOW, TITLE_ROWS, header_text
 from .numbers import Numbers, to_numbers
 from .raw import RawTable
-from .values import to_texts
+from .values import map_cells, to_texts
 
 _LABEL_COLUMNS = 5
 """How far to the right the origins are looked for."""
@@ -34,7 +34,8 @@ def find_corner(frame: pd.DataFrame, zones: set[str]) -> Corner | None:
     for row in range(-1, min(len(frame), TITLE_ROWS)):
         top = _top_labels(frame, row)
         for column, side in enumerate(sides):
-            shared = _shared_ids(top[column], top[column + 1 :], side[row + 1 :], zones)
+            across, down = _spelled_alike(top[column + 1 :], side[row + 1 :])
+            shared = _shared_ids(top[column], across, down, zones)
             if shared > most:
                 best, most = Corner(row, column), shared
         if best or _is_data(top):
@@ -45,8 +46,8 @@ def find_corner(frame: pd.DataFrame, zones: set[str]) -> Corner | None:
 def square_to_long(raw: RawTable, corner: Corner, problems: list[Problem]) -> pd.DataFrame:
     """One row for each cell that has trips. A blank cell has none."""
     body = raw.frame.iloc[corner.row + 1 :]
-    origins = to_texts(body.iloc[:, corner.column])
-    destinations = _top_labels(raw.frame, corner.row)[corner.column + 1 :]
+    top = _top_labels(raw.frame, corner.row)[corner.column + 1 :]
+    destinations, origins = _spelled_alike(top, to_texts(body.iloc[:, corner.column]))
     cells = body.iloc[:, corner.column + 1 :].to_numpy(dtype=object)
     numbers = to_numbers(cells.ravel(), raw.decimal, large=True)
     wanted = _has_trips(numbers, origins, destinations)
@@ -72,6 +73,16 @@ def _top_labels(frame: pd.DataFrame, row: int) -> np.ndarray:
     if frame.columns[-1].startswith(OVERFLOW) and labels[0] in to_texts(frame.iloc[:, 0]):
         labels = ["", *labels[:-1]]  # R leaves the corner out.
     return np.array(labels, dtype=object)
+
+
+def _spelled_alike(top: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A script may write the ids of one side as 7.0 and those of the other as 7."""
+
+    def like(labels: np.ndarray, others: set[str]) -> np.ndarray:
+        whole = {f"{label}.0": label for label in others if f"{label}.0" not in others}
+        return map_cells(labels, lambda label: whole.get(label, label))
+
+    return like(top, set(side)), like(side, set(top))
 
 
 def _is_data(row: np.ndarray) -> bool:

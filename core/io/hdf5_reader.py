@@ -1,9 +1,9 @@
-"""The little of HDF5 that OMX needs, through h5py where present, else through QGIS's GDAL."""
+"""Reads the little of HDF5 that OMX needs: through h5py where present, else QGIS's GDAL."""
 
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol
@@ -11,10 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..gdal_calls import calling_gdal, has_gdal, opened
-from ..progress import Progress
 from .encodings import decode_text
-
-Groups = Mapping[str, Mapping[str, np.ndarray]]
 
 
 class Hdf5File(Protocol):
@@ -31,7 +28,7 @@ class Hdf5File(Protocol):
 @contextmanager
 def open_hdf5(path: Path) -> Iterator[Hdf5File]:
     """Raises ImportError if nothing here reads HDF5."""
-    if not _has_h5py() and has_gdal():
+    if not has_h5py() and has_gdal():
         with calling_gdal() as gdal:
             if gdal.GetDriverByName("HDF5") is None:
                 raise ImportError("this GDAL has no HDF5 driver")
@@ -49,27 +46,7 @@ def open_hdf5(path: Path) -> Iterator[Hdf5File]:
         yield _H5pyFile(root)
 
 
-def can_write_hdf5() -> bool:
-    return _has_h5py()
-
-
-def write_hdf5(
-    path: Path, attributes: Mapping[str, str | np.ndarray], groups: Groups, progress: Progress
-) -> None:
-    import h5py
-
-    with h5py.File(path, "w") as root:
-        for key, value in attributes.items():
-            root.attrs[key] = np.bytes_(value) if isinstance(value, str) else value
-        for group_name, arrays in groups.items():
-            group = root.create_group(group_name)
-            for name, array in arrays.items():
-                progress.check()
-                # Compression also makes it chunked, without which the reference reader skips it.
-                group.create_dataset(name, data=array, compression="gzip", compression_opts=1)
-
-
-def _has_h5py() -> bool:
+def has_h5py() -> bool:
     return importlib.util.find_spec("h5py") is not None
 
 
