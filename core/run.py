@@ -156,7 +156,7 @@ def _prepare(
     digest = fingerprint(model, settings, scenario)
     try:
         if scenario is not None:
-            model = apply_scenario(model, scenario, settings, progress.part(0.35, 0.4))
+            model = apply_scenario(model, scenario, settings, progress.part(0.35, 0.4), cache)
         network = build_network(model, settings, progress.part(0.4, 0.9), cache)
     except InputError as error:
         raise InputError([*error.problems, *warnings]) from None

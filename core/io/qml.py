@@ -14,7 +14,9 @@ class Rule(NamedTuple):
     label: str
     filter: str = ""
     symbol: str = ""
-    """Empty for a line of text in the legend."""
+    """Empty for a heading in the legend."""
+    children: tuple[Any, ...] = ()
+    """Rules that share the features which pass this one's filter."""
 
 
 class SymbolLayer(NamedTuple):
@@ -90,6 +92,7 @@ def labelling(
                 "scaleMin": 0,
                 "scaleMax": closer_than,
                 "obstacle": 0,
+                "minFeatureSize": 12,
             },
         ),
         _element("dd_properties", {}, _overrides(expressions)),
@@ -103,44 +106,25 @@ def document(
     order_by: str = "",
     ascending: bool = True,
     labels: str = "",
-    aliases: Mapping[str, str] | None = None,
     title: str = "",
 ) -> str:
     """A whole style. Features are drawn in the order of the expression ``order_by``.
 
     ``title`` is the expression that names a feature when it is identified.
     """
-    drawn = [(name, rule) for name, rule in enumerate(rules) if rule.symbol]
+    symbols: list[str] = []
+    tree = _rule(Rule("", children=tuple(rules)), symbols, "rules")
+    order = _element("orderByClause", {"asc": int(ascending), "nullsFirst": 1}, escape(order_by))
     renderer = _element(
         "renderer-v2",
-        {
-            "type": "RuleRenderer",
-            "symbollevels": 0,
-            "forceraster": 0,
-            "enableorderby": int(bool(order_by)),
-        },
-        _element(
-            "rules", {"key": _key(-1)}, *(_rule(name, rule) for name, rule in enumerate(rules))
-        ),
-        _element(
-            "symbols",
-            {},
-            *(f'<symbol name="{name}" {rule.symbol}</symbol>' for name, rule in drawn),
-        ),
-        _element(
-            "orderby",
-            {},
-            _element("orderByClause", {"asc": int(ascending), "nullsFirst": 1}, escape(order_by))
-            if order_by
-            else "",
-        ),
-    )
-    named = (
-        _element("alias", {"field": name, "name": alias}) for name, alias in (aliases or {}).items()
+        {"type": "RuleRenderer", "enableorderby": int(bool(order_by))},
+        tree,
+        _element("symbols", {}, *symbols),
+        _element("orderby", {}, order if order_by else ""),
     )
     root = {
         "version": "3.22.0",
-        "styleCategories": "Symbology|Labeling|Fields|Rendering|LayerConfiguration",
+        "styleCategories": "Symbology|Labeling|Rendering|LayerConfiguration",
         "labelsEnabled": int(bool(labels)),
         "simplifyDrawingHints": 1,
         "simplifyDrawingTol": 1,
@@ -148,22 +132,18 @@ def document(
         "simplifyMaxScale": 1,
     }
     preview = _element("previewExpression", {}, escape(title))
-    return "<!DOCTYPE qgis>\n" + _element(
-        "qgis", root, renderer, labels, _element("aliases", {}, *named), preview
-    )
+    return "<!DOCTYPE qgis>\n" + _element("qgis", root, renderer, labels, preview)
 
 
-def _rule(name: int, rule: Rule) -> str:
-    attributes: dict[str, object] = {"key": _key(name), "label": rule.label}
+def _rule(rule: Rule, symbols: list[str], tag: str = "rule") -> str:
+    """A rule and its children, whose symbols are added to ``symbols``."""
+    attributes: dict[str, object] = {"key": f"{{{uuid.uuid4()}}}", "label": rule.label}
     if rule.filter:
         attributes["filter"] = rule.filter
     if rule.symbol:
-        attributes["symbol"] = name
-    return _element("rule", attributes)
-
-
-def _key(position: int) -> str:
-    return f"{{{uuid.UUID(int=position + 2)}}}"
+        attributes["symbol"] = len(symbols)
+        symbols.append(f'<symbol name="{len(symbols)}" {rule.symbol}</symbol>')
+    return _element(tag, attributes, *(_rule(child, symbols) for child in rule.children))
 
 
 def _overrides(expressions: Mapping[str, str]) -> str:

@@ -14,6 +14,10 @@ from . import styles
 from .qml import field
 from .styles import StyleClass
 
+# More stops than this hide the bands, and more bands only slow the drawing.
+_MOST_STOPS = 60
+_MOST_BANDS = 10_000
+
 
 class MapLayer(NamedTuple):
     """A layer of ``results.gpkg`` as the layer tree shows it."""
@@ -61,26 +65,39 @@ def map_contents(result: Result) -> tuple[dict[str, pd.DataFrame], dict[str, str
         "lines": result.lines,
     }
     tables = {layer.name: tables[layer.name] for layer in result_layers(result.summary)}
-    overview = styles.overview_scale(result.stops)
+    overview, street = styles.overview_scale(result.stops), styles.street_scale(result.stops)
     # One width scale for all bands, so that the layers can be compared by eye.
     largest = max(
         tables[name]["volume"].max() for name in ("corridors", "road_links") if name in tables
     )
 
-    def bands(shared: bool, **options: Any) -> str:
+    def bands(name: str, title: str) -> str:
+        by_line = name == "segments"
+        only = _busiest(tables[name], "volume", overview, _MOST_BANDS, '"over_capacity" > 0')
         return styles.band_style(
-            "volume", largest, load_classes(shared), overview=overview, **options
+            "volume",
+            largest,
+            load_classes(shared=not by_line),
+            overview=overview,
+            street=street,
+            colour_title=tr("Colour: how full (zoom in for quiet bands)")
+            if only
+            else tr("Colour: how full"),
+            stacked=("band_offset", "band_rank") if by_line else None,
+            only=only,
+            title=title,
         )
 
-    drawn = {
-        "stops": _stop_style(result.stops, overview),
-        "segments": bands(False, stacked=("band_offset", "band_rank"), title='"line_id"'),
-        "uncongested": bands(True, title=CORRIDOR_TITLE),
-        "road_links": bands(True, title='"road"'),
-        "corridors": bands(True, title=CORRIDOR_TITLE),
-        "zones": _zone_style(tables["zones"], overview),
+    titles = {
+        "segments": field("line_id"),
+        "uncongested": CORRIDOR_TITLE,
+        "road_links": field("road"),
+        "corridors": CORRIDOR_TITLE,
     }
-    return tables, {name: style for name, style in drawn.items() if name in tables}
+    drawn = {name: bands(name, title) for name, title in titles.items() if name in tables}
+    drawn["stops"] = _stop_style(result.stops, overview, street)
+    drawn["zones"] = _zone_style(tables["zones"], overview)
+    return tables, drawn
 
 
 def zone_shapes(zones: pd.DataFrame) -> pd.DataFrame:
@@ -121,7 +138,7 @@ def _uncongested(result: Result) -> pd.DataFrame:
 
 
 def load_classes(shared: bool) -> list[StyleClass]:
-    """Colours by load factor. A band ``shared`` by several lines may hide one that is overloaded."""
+    """Colours by load factor. A band ``shared`` by several lines may hide an overloaded one."""
     over, fits = '"over_capacity" > 0', '"over_capacity" = 0 AND "volume" > 0'
     load = '"load_factor"'
     classes = [
@@ -148,18 +165,32 @@ def load_classes(shared: bool) -> list[StyleClass]:
     return classes if shared else [entry for entry in classes if entry.colour != styles.ORANGE]
 
 
-def _stop_style(stops: pd.DataFrame, overview: float) -> str:
-    largest = stops["boardings"].max()
-    close = f"@map_scale < {styles.street_scale(overview):.0f}"
-    shown = f'{close} OR "boardings" > {0.1 * largest:.6g} * (@map_scale / {overview:.0f})'
+def _busiest(table: pd.DataFrame, column: str, overview: float, most: int, *also: str) -> str:
+    """A filter that keeps about ``most`` features in the window, the busiest, at any scale."""
+    if len(table) <= most:
+        return ""
+    ranked = np.sort(table[column].to_numpy())[::-1]
+    # Twice as close, the window holds a quarter of the network.
+    limits, scale = [], overview
+    while most < len(ranked):
+        scale /= 2
+        limits.append(f"WHEN @map_scale > {scale:.0f} THEN {ranked[most]:.6g}")
+        most *= 4
+    return " OR ".join((f"{field(column)} > CASE {' '.join(limits)} ELSE -1 END", *also))
+
+
+def _stop_style(stops: pd.DataFrame, overview: float, street: float) -> str:
+    shown = _busiest(stops, "boardings", overview, _MOST_STOPS)
+    label = tr("Stop (zoom in for the quiet ones)") if shown else tr("Stop")
     return styles.point_style(
         "boardings",
-        largest,
-        [StyleClass(shown, styles.WHITE, tr("Stop (zoom in for the quiet ones)"))],
+        stops["boardings"].max(),
+        [StyleClass(shown, styles.WHITE, label)],
         overview=overview,
+        street=street,
         size_title=tr("Size: boardings (zoomed out)"),
-        largest_mm=3.6,
-        name='coalesce(nullif("name", \'\'), "stop_id")',
+        largest_mm=4.5,
+        name=name_or_id("stop_id"),
     )
 
 
@@ -168,7 +199,7 @@ def _zone_style(zones: pd.DataFrame, overview: float) -> str:
         StyleClass('"unassigned_trips" > 0', styles.ORANGE, tr("Some of its trips have no path")),
         StyleClass("ELSE", styles.LIGHT_GREY, tr("Other zones")),
     ]
-    name = 'coalesce(nullif("name", \'\'), "zone_id")'
+    name = name_or_id("zone_id")
     if "geometry" in zones:
         return styles.polygon_style(classes, title=name)
     return styles.point_style(
@@ -177,6 +208,7 @@ def _zone_style(zones: pd.DataFrame, overview: float) -> str:
         classes,
         overview=overview,
         size_title=tr("Size: trips from the zone (zoomed out)"),
+        street=styles.street_scale(zones),
         largest_mm=5,
         name=name,
     )

@@ -1,13 +1,15 @@
 """The product's map styles: bands, sized points and shaded zones, and the colours they use.
 
-Each function returns QML text, to store in a GeoPackage or to apply to a layer.
+Each function returns QML text, to store in a GeoPackage or to apply to a layer. Sizes follow the
+map's scale between two landmarks: the ``overview``, with the whole network in view, and the
+``street`` scale, at which single stops can be told apart.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, Union
 
 import pandas as pd
 
@@ -18,11 +20,11 @@ from .qml import Rule, SymbolLayer, field, rgba
 
 # Calm is blue and trouble is warm, and the worse the darker: a pair of hues and a change of
 # lightness that every common kind of colour blindness keeps apart.
-LIGHT_BLUE = "#9cc3e0"
-BLUE = "#3b83bd"
+LIGHT_BLUE = "#8dbbdd"
+BLUE = "#3480bd"
 DARK_BLUE = "#17456e"
-AMBER = "#f2c037"
-ORANGE = "#ee8434"
+AMBER = "#f5cd47"
+ORANGE = "#f08c36"
 RED = "#d1281c"
 DARK_RED = "#6b0a26"
 GREY = "#9a9a9a"
@@ -34,11 +36,10 @@ SEQUENTIAL = ("#fdf3b5", "#b5dfb4", "#5fbcc3", "#2f85b8", "#28498f", "#171f52")
 DIVERGING = (DARK_BLUE, BLUE, LIGHT_BLUE, "#f0f0f0", "#f6c391", ORANGE, "#9c3d08")
 """From much better, through no change, to much worse."""
 
-_WIDEST_MM = 3.0
-_THINNEST_MM = 0.12
-_LARGEST_POINT_MM = 3.6
-_CANVAS_M = 0.2
-_STREET_SCALE = 12_000
+_WIDEST_MM = 4.0
+_HAIRLINE_MM = 0.12
+_WINDOW_M = 0.2
+_CLOSEST_OVERVIEW = 5_000.0
 _NEVER = "FALSE"
 
 
@@ -49,7 +50,10 @@ class StyleClass(NamedTuple):
     colour: str
     label: str
     alert: bool = False
-    """A band of this class gets a dark edge and stays visible however thin."""
+    """A band of this class lies over the others, has a dark edge and is never a hairline."""
+
+
+Classes = Sequence[Union[StyleClass, tuple[str, str, str]]]
 
 
 def overview_scale(places: pd.DataFrame) -> float:
@@ -57,131 +61,178 @@ def overview_scale(places: pd.DataFrame) -> float:
     west, east = places["lon"].quantile([0.01, 0.99])
     south, north = places["lat"].quantile([0.01, 0.99])
     span = max(distance_m(west, south, east, south), distance_m(west, south, west, north))
-    return max(float(span) / _CANVAS_M, 5_000.0) if math.isfinite(span) else 5_000.0
+    return max(float(span) / _WINDOW_M, _CLOSEST_OVERVIEW) if span > 0 else _CLOSEST_OVERVIEW
+
+
+def street_scale(places: pd.DataFrame) -> float:
+    """The scale at which there is room to name the places: some thirty of them in the window."""
+    return overview_scale(places) * math.sqrt(30 / max(len(places), 1))
 
 
 def band_style(
     volume_field: str,
     largest: float,
-    classes: Sequence[StyleClass | tuple[str, str, str]],
+    classes: Classes,
     *,
     overview: float,
+    street: float = 12_000,
+    colour_title: str = "",
     width_title: str = "",
     unit: str = "",
     signed: bool = False,
     stacked: tuple[str, str] | None = None,
-    aliases: Mapping[str, str] | None = None,
+    only: str = "",
     title: str = "",
 ) -> str:
     """Bands as wide as their volume, on the right of their direction, the heaviest on top.
 
-    They widen as the map is zoomed in from the ``overview_scale``, and show their number up close.
-    ``unit`` "%" is for shares from 0 to 1. A ``signed`` volume may be negative. ``stacked`` names two
-    fields, the volume and the number of the bands that lie between this one and the street's axis.
+    Up close they show their volume, and the lightest come to the top, or a metro would hide whole
+    streets. So they always do if the volume is a ``signed`` difference, or a gain would hide a
+    loss. ``unit`` "%" is for shares from 0 to 1. ``stacked`` names two fields, the volume and the
+    number of the bands between this one and the street's axis. ``only`` is a filter over all
+    classes, and ``title`` the expression that names a band.
     """
     volume = f"abs({field(volume_field)})" if signed else field(volume_field)
     largest = _round_up(largest)
-    mm_a_rider = f"({_WIDEST_MM / largest:.6g} * {_zoom(overview)})"
-    gap = f"(0.1 * {_zoom(overview)})"
-    inner_edge = gap
-    if stacked:
-        before, rank = map(field, stacked)
-        inner_edge += f" + {before} * {mm_a_rider} + {rank} * {_stripe_gap()}"
-    rules = [
-        _band_rule(StyleClass(*entry), f"{volume} * {mm_a_rider}", inner_edge, overview)
-        for entry in classes
-    ]
-    rules.append(Rule(width_title or tr("Width: riders (zoomed out)"), _NEVER))
-    for sample in _samples(largest):
-        line = _line(GREY, {}, _WIDEST_MM * sample / largest)
-        rules.append(Rule(_sample_text(sample, unit), _NEVER, qml.symbol("line", line)))
-    number = f"format_number({field(volume_field)}, 0)"
-    shown = f"CASE WHEN {volume} >= 0.5 THEN {number} END"
-    if unit == "%":
-        shown = f"CASE WHEN {volume} >= 0.005 THEN round({volume} * 100) || '%' END"
-    labels = qml.labelling(
-        shown,
-        closer_than=max(_STREET_SCALE, overview / 12),
-        # Beside the line, on its right.
-        placement={"placement": 2, "placementFlags": 4, "priority": 4},
-        colour=INK,
-        bold=True,
-        expressions={"LabelDistance": f"{inner_edge} + {volume} * {mm_a_rider} + 0.3"},
+    band = _Band(volume, largest, overview, street, stacked)
+    colours = tuple(band.rule(StyleClass(*entry)) for entry in classes)
+    widths = _legend(
+        width_title or tr("Width: riders (zoomed out)"),
+        largest,
+        lambda share: qml.symbol("line", _line(GREY, _WIDEST_MM * share, {})),
+        unit,
     )
-    return qml.document(
-        rules, order_by=volume, labels="" if stacked else labels, aliases=aliases, title=title
-    )
+    rules = [Rule(colour_title, only, children=colours)] if colour_title or only else colours
+    labels = band.stripe_names(title) if stacked else band.numbers(field(volume_field), unit)
+    order = f"-{volume}" if signed else f"{volume} * if({band.is_close}, -1, 1)"
+    return qml.document([*rules, widths], order_by=order, labels=labels, title=title)
 
 
 def point_style(
     size_field: str | None,
     largest: float,
-    classes: Sequence[StyleClass | tuple[str, str, str]],
+    classes: Classes,
     *,
     overview: float,
+    street: float = 12_000,
     size_title: str = "",
     largest_mm: float = 8.0,
     name: str = "",
-    aliases: Mapping[str, str] | None = None,
 ) -> str:
     """Circles whose area is ``size_field``, small over large; all alike if it is None.
 
-    Circles too small to read wait for a closer scale. ``name`` is an expression shown up close.
+    ``name`` is an expression, shown up close.
     """
     largest = _round_up(largest)
+    value = f"abs({field(size_field)})" if size_field else ""
     size = f"2.6 * {_zoom(overview)} ^ 0.5"
-    order_by = f"abs({field(size_field)})" if size_field else ""
     if size_field:
-        size = (
-            f"sqrt({order_by}) * ({largest_mm / math.sqrt(largest):.6g} * {_zoom(overview)} ^ 0.75)"
+        size = f"sqrt({value} / {largest:g}) * ({largest_mm} * {_zoom(overview)} ^ 0.75)"
+        size = f"max({size}, 1 + 0.7 * {_nearness(street)})"
+    rules = [
+        Rule(label, selection, _circle(colour, {"size": size}, 2.6))
+        for selection, colour, label, *_ in classes
+    ]
+    if size_field:
+        rules.append(
+            _legend(
+                size_title or tr("Size (zoomed out)"),
+                largest,
+                lambda share: _circle(WHITE, {}, largest_mm * math.sqrt(share)),
+            )
         )
-    rules = []
-    for entry in classes:
-        selection, colour, label, _ = StyleClass(*entry)
-        marker = _marker(colour, {"size": f"max(1.1, {size})"}, 2.6)
-        rules.append(Rule(label, selection, qml.symbol("marker", marker)))
-    if size_field:
-        rules.append(Rule(size_title or tr("Size (zoomed out)"), _NEVER))
-        for sample in _samples(largest):
-            marker = _marker(WHITE, {}, largest_mm * math.sqrt(sample / largest))
-            rules.append(Rule(_sample_text(sample, ""), _NEVER, qml.symbol("marker", marker)))
     labels = name and qml.labelling(
         name,
-        closer_than=street_scale(overview),
-        placement={"placement": 6, "priority": 6, "offsetType": 1, "dist": 0.6},
+        closer_than=street,
+        placement={"placement": 6, "priority": 6},
         colour=INK,
-        expressions={},
+        expressions={
+            "LabelDistance": f"{size} / 2 + 1",
+            "Priority": f"5 + 5 * {value or 0} / {largest:g}",
+        },
     )
-    return qml.document(
-        rules, order_by=order_by, ascending=False, labels=labels, aliases=aliases, title=name
-    )
+    return qml.document(rules, order_by=value, ascending=False, labels=labels, title=name)
 
 
-def polygon_style(
-    classes: Sequence[StyleClass | tuple[str, str, str]],
-    *,
-    aliases: Mapping[str, str] | None = None,
-    title: str = "",
-) -> str:
+def polygon_style(classes: Classes, *, title: str = "") -> str:
     """Zones shaded by class, with the base map showing through."""
     rules = []
-    for entry in classes:
-        selection, colour, label, _ = StyleClass(*entry)
-        properties = {
-            "color": rgba(colour, 0.75),
-            "outline_color": rgba(WHITE),
-            "outline_width": 0.15,
-            "outline_width_unit": "MM",
-        }
+    for selection, colour, label, *_ in classes:
+        look = {"color": rgba(colour, 0.75), "outline_color": rgba(WHITE), "outline_width": 0.15}
         rules.append(
-            Rule(label, selection, qml.symbol("fill", SymbolLayer("SimpleFill", properties, {})))
+            Rule(label, selection, qml.symbol("fill", SymbolLayer("SimpleFill", look, {})))
         )
-    return qml.document(rules, aliases=aliases, title=title)
+    return qml.document(rules, title=title)
 
 
-def street_scale(overview: float) -> float:
-    """The scale from which single stops can be told apart."""
-    return max(_STREET_SCALE, overview / 12)
+class _Band:
+    """Where a band lies, as expressions in millimetres from the street's axis."""
+
+    def __init__(
+        self,
+        volume: str,
+        largest: float,
+        overview: float,
+        street: float,
+        stacked: tuple[str, str] | None,
+    ) -> None:
+        self._street = street
+        self.is_close = f"(@map_scale < {min(1.5 * street, overview / 3):.0f})"
+        # Round ends close the cracks at bends, but would run one stripe into another.
+        self._ends = "flat" if stacked else "round"
+        zoom, near = _zoom(overview), _nearness(street)
+        mm_a_rider = f"({_WIDEST_MM / largest:.6g} * {zoom})"
+        self._true_width = f"{volume} * {mm_a_rider}"
+        self._thinnest = f"max({_HAIRLINE_MM}, 0.5 * sqrt({near}))"
+        self._inner_edge = f"(0.12 * {zoom})"
+        if stacked:
+            # Up close each stripe gets some room of its own, so that the lightest line shows too.
+            before, rank = map(field, stacked)
+            self._inner_edge += f" + {before} * {mm_a_rider} + {rank} * (0.7 * {near})"
+            self._true_width += f" + (0.45 * {near})"
+            self._thinnest = str(_HAIRLINE_MM)
+
+    def rule(self, entry: StyleClass) -> Rule:
+        thinnest = f"max(0.4, {self._thinnest})" if entry.alert else self._thinnest
+        width = f"max({self._true_width}, {thinnest})"
+        # An offset is slow to draw, and makes no difference to a hairline.
+        offset = f"if({width} > 0.15, {self._inner_edge} + {width} / 2, 0)"
+        level = int(entry.alert)
+        edge = {
+            "enabled": f"{self.is_close} OR {width} > 0.9",
+            "outlineWidth": f"{width} + 0.3",
+            "offset": offset,
+        }
+        fill = {"outlineWidth": width, "offset": offset}
+        coats = (
+            _line(INK if entry.alert else WHITE, 2.1, edge)._replace(level=level),
+            _line(entry.colour, 1.7, fill, self._ends)._replace(level=level),
+        )
+        return Rule(entry.label, entry.filter, qml.symbol("line", *coats))
+
+    def numbers(self, value: str, unit: str) -> str:
+        """The volume beside the band: first on the wide ones, and on all as there is room."""
+        text, least = f"format_number({value}, 0)", 0.5
+        if unit == "%":
+            text, least = f"round({value} * 100) || '%'", 0.005
+        has_room = f"{self._true_width} > (0.5 * (@map_scale / {self._street:.0f}) ^ 3)"
+        shown = f"CASE WHEN abs({value}) >= {least} AND {has_room} THEN {text} END"
+        return self._labels(shown, f"{self._inner_edge} + {self._true_width} + 0.6")
+
+    def stripe_names(self, text: str) -> str:
+        """Each name lies along its stripe, where that is wide enough to tell which one it is."""
+        distance = f"max(0, {self._inner_edge} + ({self._true_width}) / 2 - 1.6)"
+        return text and self._labels(f"CASE WHEN {self._true_width} > 1 THEN {text} END", distance)
+
+    def _labels(self, text: str, distance: str) -> str:
+        return qml.labelling(
+            text,
+            closer_than=self._street,
+            placement={"placement": 2, "placementFlags": 4, "priority": 4},  # Along its right.
+            colour=INK,
+            bold=True,
+            expressions={"LabelDistance": distance},
+        )
 
 
 def _zoom(overview: float) -> str:
@@ -189,63 +240,55 @@ def _zoom(overview: float) -> str:
     return f"clamp(0.5, sqrt({overview:.0f} / coalesce(@map_scale, {overview:.0f})), 5)"
 
 
-def _stripe_gap() -> str:
-    return "0.2"
+def _nearness(street: float) -> str:
+    """1 at the street scale and closer, and towards 0 far away."""
+    return f"min(1, {street:.0f} / coalesce(@map_scale, {street:.0f}))"
 
 
-def _band_rule(entry: StyleClass, width: str, inner_edge: str, overview: float) -> Rule:
-    thinnest = 0.45 if entry.alert else _THINNEST_MM
-    width = f"max(({thinnest} * {_zoom(overview)} ^ 0.5), {width})"
-    offset = f"{inner_edge} + {width} / 2"
-    coats = [_line(entry.colour, {"outlineWidth": width, "offset": offset}, 1.6)]
-    return Rule(entry.label, entry.filter, qml.symbol("line", *coats))
-
-
-def _line(colour: str, expressions: Mapping[str, str], width_mm: float) -> SymbolLayer:
-    properties = {
+def _line(
+    colour: str, width_mm: float, expressions: Mapping[str, str], ends: str = "flat"
+) -> SymbolLayer:
+    look = {
         "line_color": rgba(colour),
         "line_width": round(width_mm, 3),
-        "line_width_unit": "MM",
-        "offset_unit": "MM",
-        "capstyle": "flat",
+        "capstyle": ends,
         "joinstyle": "round",
     }
-    return SymbolLayer("SimpleLine", properties, expressions)
+    return SymbolLayer("SimpleLine", look, expressions)
 
 
-def _marker(colour: str, expressions: Mapping[str, str], size_mm: float) -> SymbolLayer:
-    properties = {
+def _circle(colour: str, expressions: Mapping[str, str], size_mm: float) -> str:
+    look = {
         "name": "circle",
-        "color": rgba(colour, 0.9),
+        "color": rgba(colour, 0.92),
         "size": round(size_mm, 3),
-        "size_unit": "MM",
-        "outline_color": rgba(INK, 0.85),
-        "outline_width": 0.18,
-        "outline_width_unit": "MM",
+        "outline_color": rgba(INK),
+        "outline_width": 0.2,
     }
-    return SymbolLayer("SimpleMarker", properties, expressions)
+    return qml.symbol("marker", SymbolLayer("SimpleMarker", look, expressions))
 
 
-def _round_numbers(around: float) -> list[float]:
-    power = math.floor(math.log10(around))
-    return [step * 10.0**exponent for exponent in range(power - 2, power + 2) for step in (1, 2, 5)]
+def _legend(title: str, largest: float, symbol: Callable[[float], str], unit: str = "") -> Rule:
+    """Three round values, each drawn by ``symbol`` from its share of ``largest``."""
+    samples = []
+    for value in [number for number in _round_numbers(largest, (1, 2, 5)) if number <= largest][
+        ::-2
+    ][:3]:
+        shown = value * 100 if unit == "%" else value
+        decimals = max(0, -math.floor(math.log10(shown) + 1e-9))
+        samples.append(Rule(format_number(shown, decimals) + unit, "", symbol(value / largest)))
+    return Rule(title, _NEVER, children=tuple(samples))
 
 
 def _round_up(largest: float) -> float:
     """A little above ``largest``, in steps, so that similar runs are drawn to the same scale."""
     if not largest > 0:
         return 1.0
-    power = 10.0 ** math.floor(math.log10(largest))
     return next(
-        step * power for step in (1, 1.5, 2, 3, 4, 5, 7.5, 10, 15) if step * power >= largest
+        number for number in _round_numbers(largest, (1, 1.5, 2, 3, 5, 7.5)) if number >= largest
     )
 
 
-def _samples(largest: float) -> list[float]:
-    """Three round values for a legend, from the largest down."""
-    return [number for number in reversed(_round_numbers(largest)) if number <= largest][:5:2]
-
-
-def _sample_text(sample: float, unit: str) -> str:
-    shown = sample * 100 if unit == "%" else sample
-    return format_number(shown, max(0, -math.floor(math.log10(shown) + 1e-9))) + unit
+def _round_numbers(around: float, steps: Sequence[float]) -> list[float]:
+    power = math.floor(math.log10(around))
+    return [step * 10.0**exponent for exponent in range(power - 2, power + 2) for step in steps]

@@ -22,11 +22,11 @@ def fingerprint(model: Model, settings: Settings, scenario: Scenario | None = No
     """SHA-256 of the tables, the settings and the scenario's changes.
 
     It leaves out what cannot change a result: the format that the tables came in, their row
-    numbers, the number of threads and the scenario's name.
+    numbers, the number of threads and the scenario's name and description.
     """
     choices = {
         "settings": {**settings.to_dict(), "threads": None},
-        "scenario": scenario and {**scenario.to_dict(), "name": None},
+        "scenario": scenario and {**scenario.to_dict(), "name": None, "description": None},
     }
     digest = hashlib.sha256(json.dumps(choices, sort_keys=True).encode())
     for declared in fields(model):
