@@ -15,8 +15,6 @@ class Rule(NamedTuple):
     filter: str = ""
     symbol: str = ""
     """Empty for a heading in the legend."""
-    children: tuple[Any, ...] = ()
-    """Rules that share the features which pass this one's filter."""
 
 
 class SymbolLayer(NamedTuple):
@@ -112,13 +110,16 @@ def document(
 
     ``title`` is the expression that names a feature when it is identified.
     """
-    symbols: list[str] = []
-    tree = _rule(Rule("", children=tuple(rules)), symbols, "rules")
+    symbols = (
+        f'<symbol name="{name}" {rule.symbol}</symbol>'
+        for name, rule in enumerate(rules)
+        if rule.symbol
+    )
     order = _element("orderByClause", {"asc": int(ascending), "nullsFirst": 1}, escape(order_by))
     renderer = _element(
         "renderer-v2",
         {"type": "RuleRenderer", "enableorderby": int(bool(order_by))},
-        tree,
+        _element("rules", {}, *(_rule(name, rule) for name, rule in enumerate(rules))),
         _element("symbols", {}, *symbols),
         _element("orderby", {}, order if order_by else ""),
     )
@@ -135,15 +136,9 @@ def document(
     return "<!DOCTYPE qgis>\n" + _element("qgis", root, renderer, labels, preview)
 
 
-def _rule(rule: Rule, symbols: list[str], tag: str = "rule") -> str:
-    """A rule and its children, whose symbols are added to ``symbols``."""
-    attributes: dict[str, object] = {"key": f"{{{uuid.uuid4()}}}", "label": rule.label}
-    if rule.filter:
-        attributes["filter"] = rule.filter
-    if rule.symbol:
-        attributes["symbol"] = len(symbols)
-        symbols.append(f'<symbol name="{len(symbols)}" {rule.symbol}</symbol>')
-    return _element(tag, attributes, *(_rule(child, symbols) for child in rule.children))
+def _rule(name: int, rule: Rule) -> str:
+    attributes = {"key": f"{{{uuid.uuid4()}}}", "label": rule.label, "filter": rule.filter}
+    return _element("rule", {**attributes, "symbol": name} if rule.symbol else attributes)
 
 
 def _overrides(expressions: Mapping[str, str]) -> str:

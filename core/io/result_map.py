@@ -73,18 +73,14 @@ def map_contents(result: Result) -> tuple[dict[str, pd.DataFrame], dict[str, str
 
     def bands(name: str, title: str) -> str:
         by_line = name == "segments"
-        only = _busiest(tables[name], "volume", overview, _MOST_BANDS, '"over_capacity" > 0')
+        shown = _busiest(tables[name], "volume", overview, _MOST_BANDS)
         return styles.band_style(
             "volume",
             largest,
-            load_classes(shared=not by_line),
+            load_classes(not by_line, shown),
             overview=overview,
             street=street,
-            colour_title=tr("Colour: how full (zoom in for quiet bands)")
-            if only
-            else tr("Colour: how full"),
             stacked=("band_offset", "band_rank") if by_line else None,
-            only=only,
             title=title,
         )
 
@@ -137,11 +133,13 @@ def _uncongested(result: Result) -> pd.DataFrame:
     )
 
 
-def load_classes(shared: bool) -> list[StyleClass]:
-    """Colours by load factor. A band ``shared`` by several lines may hide an overloaded one."""
-    over, fits = '"over_capacity" > 0', '"over_capacity" = 0 AND "volume" > 0'
-    load = '"load_factor"'
-    classes = [
+def load_classes(shared: bool, shown: str = "") -> list[StyleClass]:
+    """Colours by load factor. A band ``shared`` by several lines may hide an overloaded one.
+
+    ``shown`` is a filter that thins out the bands with room. Overloaded ones are always drawn.
+    """
+    load, over = '"load_factor"', '"over_capacity" > 0'
+    overloaded = [
         StyleClass(f"{load} > 1.5", styles.DARK_RED, tr("Far over capacity: above 150%"), True),
         StyleClass(
             f"{over} AND {load} > 1 AND {load} <= 1.5",
@@ -149,23 +147,26 @@ def load_classes(shared: bool) -> list[StyleClass]:
             tr("Over capacity: 100 to 150%"),
             True,
         ),
-        StyleClass(
-            f"{over} AND coalesce({load}, 0) <= 1",
-            styles.ORANGE,
-            tr("Room overall, but a line is over capacity"),
-        ),
-        StyleClass(f"{fits} AND {load} > 0.8", styles.AMBER, tr("Nearly full: 80 to 100%")),
-        StyleClass(
-            f"{fits} AND {load} > 0.5 AND {load} <= 0.8", styles.BLUE, tr("Busy: 50 to 80%")
-        ),
-        StyleClass(f"{fits} AND {load} <= 0.5", styles.LIGHT_BLUE, tr("Plenty of room: up to 50%")),
-        StyleClass(f"{fits} AND {load} IS NULL", styles.GREY, tr("Capacity unknown")),
-        StyleClass('"volume" <= 0', styles.LIGHT_GREY, tr("No riders")),
     ]
-    return classes if shared else [entry for entry in classes if entry.colour != styles.ORANGE]
+    if shared:
+        partly = f"{over} AND ({load} <= 1 OR {load} IS NULL)"
+        overloaded.append(StyleClass(partly, styles.ORANGE, tr("Some lines over capacity")))
+    with_room = [
+        (f"{load} > 0.8", styles.AMBER, tr("Nearly full: 80 to 100%")),
+        (f"{load} > 0.5 AND {load} <= 0.8", styles.BLUE, tr("Busy: 50 to 80%")),
+        (f"{load} > 0 AND {load} <= 0.5", styles.LIGHT_BLUE, tr("Plenty of room: up to 50%")),
+        (f'{load} IS NULL AND "volume" > 0', styles.GREY, tr("Capacity unknown")),
+        (
+            '"volume" <= 0',
+            styles.LIGHT_GREY,
+            tr("No riders (zoom in to see)") if shown else tr("No riders"),
+        ),
+    ]
+    fits = '"over_capacity" = 0' + (f" AND {shown}" if shown else "")
+    return overloaded + [StyleClass(f"{test} AND {fits}", *look) for test, *look in with_room]
 
 
-def _busiest(table: pd.DataFrame, column: str, overview: float, most: int, *also: str) -> str:
+def _busiest(table: pd.DataFrame, column: str, overview: float, most: int) -> str:
     """A filter that keeps about ``most`` features in the window, the busiest, at any scale."""
     if len(table) <= most:
         return ""
@@ -176,7 +177,7 @@ def _busiest(table: pd.DataFrame, column: str, overview: float, most: int, *also
         scale /= 2
         limits.append(f"WHEN @map_scale > {scale:.0f} THEN {ranked[most]:.6g}")
         most *= 4
-    return " OR ".join((f"{field(column)} > CASE {' '.join(limits)} ELSE -1 END", *also))
+    return f"{field(column)} > CASE {' '.join(limits)} ELSE -1 END"
 
 
 def _stop_style(stops: pd.DataFrame, overview: float, street: float) -> str:

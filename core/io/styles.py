@@ -76,12 +76,10 @@ def band_style(
     *,
     overview: float,
     street: float = 12_000,
-    colour_title: str = "",
     width_title: str = "",
     unit: str = "",
     signed: bool = False,
     stacked: tuple[str, str] | None = None,
-    only: str = "",
     title: str = "",
 ) -> str:
     """Bands as wide as their volume, on the right of their direction, the heaviest on top.
@@ -89,23 +87,22 @@ def band_style(
     Up close they show their volume, and the lightest come to the top, or a metro would hide whole
     streets. So they always do if the volume is a ``signed`` difference, or a gain would hide a
     loss. ``unit`` "%" is for shares from 0 to 1. ``stacked`` names two fields, the volume and the
-    number of the bands between this one and the street's axis. ``only`` is a filter over all
-    classes, and ``title`` the expression that names a band.
+    number of the bands between this one and the street's axis. ``title`` is the expression that
+    names a band.
     """
     volume = f"abs({field(volume_field)})" if signed else field(volume_field)
     largest = _round_up(largest)
     band = _Band(volume, largest, overview, street, stacked)
-    colours = tuple(band.rule(StyleClass(*entry)) for entry in classes)
+    colours = [band.rule(StyleClass(*entry)) for entry in classes]
     widths = _legend(
         width_title or tr("Width: riders (zoomed out)"),
         largest,
         lambda share: qml.symbol("line", _line(GREY, _WIDEST_MM * share, {})),
         unit,
     )
-    rules = [Rule(colour_title, only, children=colours)] if colour_title or only else colours
     labels = band.stripe_names(title) if stacked else band.numbers(field(volume_field), unit)
     order = f"-{volume}" if signed else f"{volume} * if({band.is_close}, -1, 1)"
-    return qml.document([*rules, widths], order_by=order, labels=labels, title=title)
+    return qml.document(colours + widths, order_by=order, labels=labels, title=title)
 
 
 def point_style(
@@ -134,7 +131,7 @@ def point_style(
         for selection, colour, label, *_ in classes
     ]
     if size_field:
-        rules.append(
+        rules.extend(
             _legend(
                 size_title or tr("Size (zoomed out)"),
                 largest,
@@ -268,16 +265,19 @@ def _circle(colour: str, expressions: Mapping[str, str], size_mm: float) -> str:
     return qml.symbol("marker", SymbolLayer("SimpleMarker", look, expressions))
 
 
-def _legend(title: str, largest: float, symbol: Callable[[float], str], unit: str = "") -> Rule:
+def _legend(
+    title: str, largest: float, symbol: Callable[[float], str], unit: str = ""
+) -> list[Rule]:
     """Three round values, each drawn by ``symbol`` from its share of ``largest``."""
-    samples = []
+    # Not nested under the title, because QGIS would fold them away.
+    rules = [Rule(title, _NEVER)]
     for value in [number for number in _round_numbers(largest, (1, 2, 5)) if number <= largest][
         ::-2
     ][:3]:
         shown = value * 100 if unit == "%" else value
         decimals = max(0, -math.floor(math.log10(shown) + 1e-9))
-        samples.append(Rule(format_number(shown, decimals) + unit, "", symbol(value / largest)))
-    return Rule(title, _NEVER, children=tuple(samples))
+        rules.append(Rule(format_number(shown, decimals) + unit, _NEVER, symbol(value / largest)))
+    return rules
 
 
 def _round_up(largest: float) -> float:
