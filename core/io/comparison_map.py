@@ -28,6 +28,7 @@ def comparison_layers() -> list[MapLayer]:
         MapLayer("segments", tr("Change in riders on each line"), False),
         MapLayer("corridors", tr("Change in riders"), True),
         MapLayer("zones", tr("Zones that win and lose time"), False),
+        MapLayer("zone_costs", tr("Zones that win and lose, as riders feel it"), False),
     ]
 
 
@@ -37,10 +38,11 @@ def map_contents(comparison: Comparison) -> tuple[dict[str, pd.DataFrame], dict[
     overload, zones = overload_points(corridors), zone_shapes(comparison.zones)
     tables = {
         "overload": overload,
-        "service": segments[segments["status"] != "kept"],
+        "service": changed_service(segments),
         "segments": segments,
         "corridors": corridors,
         "zones": zones,
+        "zone_costs": zones,
     }
     overview = styles.overview_scale(comparison.zones)
 
@@ -60,7 +62,8 @@ def map_contents(comparison: Comparison) -> tuple[dict[str, pd.DataFrame], dict[
         "service": _service_style(),
         "segments": bands(segments, '"line_id"'),
         "corridors": bands(corridors, CORRIDOR_TITLE),
-        "zones": _zone_style(zones, overview),
+        "zones": _zone_style(zones, "time_min_difference", overview),
+        "zone_costs": _zone_style(zones, "cost_difference", overview),
     }
     tables = {name: table for name, table in tables.items() if len(table)}
     return tables, {name: drawn[name] for name in tables}
@@ -102,35 +105,37 @@ def service_classes() -> dict[StyleClass, tuple[float, float]]:
     }
 
 
-def zone_classes(zones: pd.DataFrame) -> list[StyleClass]:
+def zone_classes(zones: pd.DataFrame, column: str) -> list[StyleClass]:
     """Seven classes by minutes won or lost, with round limits that suit the largest change."""
-    largest = np.max(zones["time_min_difference"].dropna().abs().to_numpy(), initial=0.0)
+    largest = np.max(zones[column].dropna().abs().to_numpy(), initial=0.0)
     top = max(bisect_right(_ROUND_MINUTES, largest) - 1, 4)
     limits = _ROUND_MINUTES[top - 4 : top + 1 : 2]
+    minutes = qml.field(column)
     wins, losses = [], []
-    for step, (low, high) in enumerate(zip(limits, (*limits[1:], None)), start=1):
-        shown = {"low": _minutes(low), "high": _minutes(high or 0)}
-        size = 'abs("time_min_difference")'
-        within = f"{size} >= {low}" + (f" AND {size} < {high}" if high else "")
-        won = (
-            tr("Wins {low} to {high} min a trip", **shown)
-            if high
-            else tr("Wins {low} min a trip or more", **shown)
-        )
-        lost = (
-            tr("Loses {low} to {high} min a trip", **shown)
-            if high
-            else tr("Loses {low} min a trip or more", **shown)
-        )
-        wins.append(
-            StyleClass(f'"time_min_difference" < 0 AND {within}', styles.DIVERGING[3 - step], won)
-        )
-        losses.append(
-            StyleClass(f'"time_min_difference" > 0 AND {within}', styles.DIVERGING[3 + step], lost)
-        )
-    steady = StyleClass(f"{size} < {limits[0]}", styles.DIVERGING[3], tr("Little or no change"))
-    unknown = StyleClass('"time_min_difference" IS NULL', styles.GREY, tr("No trips to compare"))
-    return [*reversed(wins), steady, *losses, unknown]
+    for step, (low, high) in enumerate(zip(limits, (*limits[1:], 0)), start=1):
+        within = f"abs({minutes}) >= {low}" + (f" AND abs({minutes}) < {high}" if high else "")
+        won, lost = _won_and_lost(low, high)
+        wins.append(StyleClass(f"{minutes} < 0 AND {within}", styles.DIVERGING[3 - step], won))
+        losses.append(StyleClass(f"{minutes} > 0 AND {within}", styles.DIVERGING[3 + step], lost))
+    classes = [
+        *reversed(wins),
+        StyleClass(f"abs({minutes}) < {limits[0]}", styles.DIVERGING[3], tr("Little or no change")),
+        *losses,
+        StyleClass(f"{minutes} IS NULL", styles.GREY, tr("No trips to compare")),
+    ]
+    # Losing the path matters more than any minutes that the zone's other trips win.
+    cut_off = '"unassigned_trips_difference" > 0'
+    return [
+        *(entry._replace(filter=f"NOT ({cut_off}) AND {entry.filter}") for entry in classes),
+        StyleClass(cut_off, styles.INK, tr("Some trips lose their path")),
+    ]
+
+
+def changed_service(segments: pd.DataFrame) -> pd.DataFrame:
+    """New and removed segments, once for both directions, whose dashes would fill each other in."""
+    changed = segments[segments["status"] != "kept"]
+    ends = [frozenset(pair) for pair in zip(changed["from_stop"], changed["to_stop"])]
+    return changed[~changed.assign(ends=ends).duplicated(["line_id", "status", "ends"])]
 
 
 def overload_points(corridors: pd.DataFrame) -> pd.DataFrame:
@@ -183,12 +188,22 @@ def _service_style() -> str:
     return qml.document(rules, title='"line_id"')
 
 
-def _zone_style(zones: pd.DataFrame, overview: float) -> str:
-    name = name_or_id("zone_id")
+def _zone_style(zones: pd.DataFrame, column: str, overview: float) -> str:
+    classes, name = zone_classes(zones, column), name_or_id("zone_id")
     if "geometry" in zones:
-        return styles.polygon_style(zone_classes(zones), title=name)
-    return styles.point_style(None, 1, zone_classes(zones), overview=overview, name=name)
+        return styles.polygon_style(classes, title=name)
+    return styles.point_style(None, 1, classes, overview=overview, name=name)
 
 
-def _minutes(limit: float) -> str:
-    return format_number(limit, 0 if limit >= 1 else 1 if limit >= 0.1 else 2)
+def _won_and_lost(low: float, high: float) -> tuple[str, str]:
+    start, end = (
+        format_number(limit, 0 if limit >= 1 else 1 if limit >= 0.1 else 2) for limit in (low, high)
+    )
+    if not high:
+        return tr("Wins {low} min a trip or more", low=start), tr(
+            "Loses {low} min a trip or more", low=start
+        )
+    return (
+        tr("Wins {low} to {high} min a trip", low=start, high=end),
+        tr("Loses {low} to {high} min a trip", low=start, high=end),
+    )

@@ -87,7 +87,7 @@ class ComparisonTables(QTabWidget):
 
     def show_comparison(self, comparison: Comparison) -> None:
         self._segments = comparison.segments
-        self.totals.setHtml(_totals_page(comparison))
+        self.totals.setHtml(_totals_page(comparison, self.palette().alternateBase().color().name()))
         self.lines.set_frame(notable_lines(comparison))
         self.zones.set_frame(notable_zones(comparison))
 
@@ -103,14 +103,14 @@ class ComparisonTables(QTabWidget):
         self.place_chosen.emit(zone["geometry"] if has_shape else (zone["lon"], zone["lat"]))
 
 
-def _totals_page(comparison: Comparison) -> str:
+def _totals_page(comparison: Comparison, stripe: str) -> str:
     warnings = "".join(
         f'<tr><td bgcolor="#fff4d6" style="color: #4a3b00">{escape(str(warning))}</td></tr>'
         for warning in comparison.warnings
     )
     headings = "".join(f'<th align="right">{text}</th>' for text in ("A", "B", tr("Difference")))
     rows = [
-        _total_row(number, total)
+        _total_row(total, "" if number % 2 else stripe)
         for number, total in enumerate(totals_text(comparison).itertuples())
     ]
     return (
@@ -121,14 +121,15 @@ def _totals_page(comparison: Comparison) -> str:
     )
 
 
-def _total_row(number: int, total: Any) -> str:
+def _total_row(total: Any, background: str) -> str:
     colour = _VERDICT_COLOURS.get(total.verdict, _QUIET)
     is_clear = total.verdict in ("better", "worse", "higher", "lower")
     reading = f"{total.percent} {total.reading}" if is_clear else total.reading
     change = f'{total.difference}<br><small style="color: {colour}">{escape(reading)}</small>'
     figures = (total.a, total.b, change)
     cells = "".join(
-        f'<td align="right" style="white-space: nowrap">{text}</td>' for text in figures
+        f'<td align="right" style="white-space: nowrap; padding-left: 6px">{text}</td>'
+        for text in figures
     )
-    shade = "" if number % 2 else ' style="background-color: rgba(128, 128, 128, 0.1)"'
+    shade = f' bgcolor="{background}"' if background else ""
     return f"<tr{shade}><td>{escape(total.label)}</td>{cells}</tr>"

@@ -55,9 +55,7 @@ def _about_costs(a: Result, b: Result) -> Iterator[str]:
 
 
 def _about_gaps(a: Result, b: Result, totals: pd.DataFrame) -> Iterator[str]:
-    by_measure = totals.set_index("measure")
-    cost = by_measure.loc["total_cost"]
-    gaps = {"first": format_gap(remaining_gap(a)), "second": format_gap(remaining_gap(b))}
+    cost = totals.set_index("measure").loc["total_cost"]
     if abs(cost["difference"]) < cost["uncertainty"]:
         yield tr(
             "The difference in total cost, {difference} min, is small against the {uncertainty} "
@@ -65,11 +63,6 @@ def _about_gaps(a: Result, b: Result, totals: pd.DataFrame) -> Iterator[str]:
             "solver's noise too. Run both with a lower target gap and more iterations.",
             difference=format_number(abs(cost["difference"])),
             uncertainty=format_number(cost["uncertainty"]),
-            **gaps,
-        )
-    elif (totals["verdict"] == "uncertain").any():
-        yield tr(
-            "Some differences are small against what the gaps ({first} and {second}) leave "
-            "uncertain. They are marked as too small to tell.",
-            **gaps,
+            first=format_gap(remaining_gap(a)),
+            second=format_gap(remaining_gap(b)),
         )

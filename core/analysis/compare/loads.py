@@ -24,7 +24,7 @@ _SERVICE = ("headway_min", "vehicle_capacity", "cycle_min", "fare")
 
 def compare_segments(a: Result, b: Result, progress: Progress) -> pd.DataFrame:
     rides = Matching(_with_neighbours(a), _with_neighbours(b), _SEGMENT_KEYS, progress)
-    seqs = {name: pd.array(seq) for name, seq in rides.both("seq").items()}
+    seqs = {name: pd.Series(seq).convert_dtypes() for name, seq in rides.both("seq").items()}
     return pd.DataFrame(
         {
             **rides.either(*_RIDE),

@@ -7,14 +7,15 @@ import math
 import pandas as pd
 
 from ...i18n import format_number, tr, translatable
+from ..lookup import labels, names
 from .comparison import Comparison
 from .totals import MEASURES, VERDICTS
 
 LINE_STATUSES = {
     "new": translatable("new"),
     "removed": translatable("removed"),
-    "rerouted": translatable("new itinerary"),
-    "changed": translatable("new service"),
+    "rerouted": translatable("rerouted"),
+    "changed": translatable("changed"),
     "unchanged": "",
 }
 
@@ -53,6 +54,7 @@ def headline(comparison: Comparison) -> str:
     """What became of the overload, of the riders' time and of the fleet, in a few sentences."""
     totals = comparison.totals.set_index("measure")
     sentences = (
+        _basis(totals),
         _overload(totals.loc["passenger_km_over_capacity"]),
         _trip_time(totals.loc["mean_trip_min"]),
         _fleet(totals.loc["vehicles_needed"]),
@@ -65,7 +67,7 @@ def notable_lines(comparison: Comparison) -> pd.DataFrame:
     lines = comparison.lines
     edited, size = lines["status"] != "unchanged", lines["boardings_difference"].abs()
     shown = lines.assign(
-        label=lines["name"].where(lines["name"] != "", lines["line_id"]),
+        label=labels(lines, "line_id"),
         change=lines["status"].map(lambda status: tr(LINE_STATUSES[status])),
         edited=edited,
         size=size,
@@ -76,8 +78,18 @@ def notable_lines(comparison: Comparison) -> pd.DataFrame:
 def notable_zones(comparison: Comparison) -> pd.DataFrame:
     """The zones with trips to compare, from the one that wins most time to the one that loses."""
     zones = comparison.zones[comparison.zones["trips"] > 0]
-    shown = zones.assign(label=zones["name"].where(zones["name"] != "", zones["zone_id"]))
+    shown = zones.assign(label=names(zones, "zone_id"))
     return shown.sort_values("time_min_difference", kind="stable", ignore_index=True)
+
+
+def _basis(totals: pd.DataFrame) -> str:
+    more = totals["difference"].get("unassigned_trips", 0)
+    if more >= 0.5:
+        return tr("{trips} more trips have no path.", trips=format_number(more))
+    if more <= -0.5:
+        return tr("{trips} more trips have a path.", trips=format_number(-more))
+    is_comparable = totals.loc["mean_trip_min", "verdict"] != "incomparable"
+    return "" if is_comparable else tr("These runs do not tell which service is better.")
 
 
 def _overload(total: pd.Series) -> str:

@@ -12,10 +12,6 @@ from ...i18n import translatable
 from ..result import Result
 from .basis import differing_settings, remaining_gap, same_trips, uses_logit
 
-GAP_MULTIPLE = 10
-"""A gap bounds what riders could still save, not how far the totals are from their limits. So a
-difference counts only beyond this many times the two gaps."""
-
 _ROUNDING = 1e-9
 
 
@@ -94,14 +90,21 @@ def _value(summary: Mapping[str, Any], measure: Measure) -> float:
 
 
 def _uncertainty(result: Result, measure: Measure) -> float:
+    """How far a run's figure may be from the exact equilibrium's: a rule of thumb, not a bound.
+
+    A gap is what riders could still save, so the total cost errs by a multiple of it. Riders trade
+    waiting for riding at almost no cost, so the other totals settle only as its square root.
+    """
     if measure.kind not in ("burden", "use"):
         return 0.0
-    size = _value(result.summary, measure)
+    gap, size = remaining_gap(result), _value(result.summary, measure)
+    if measure.source == "total_cost":
+        return 10 * gap * size
     if measure.source == "passenger_km_over_capacity":
         # The excess moves with the whole load of the overloaded segments, which is much larger.
         overloaded = result.segments[result.segments["over_capacity"] > 0]
         size = float((overloaded["volume"] * overloaded["length_km"]).sum())
-    return GAP_MULTIPLE * remaining_gap(result) * size
+    return max(10 * gap, math.sqrt(gap) / 4) * size
 
 
 def _incomparable(a: Result, b: Result) -> set[str]:

@@ -45,19 +45,20 @@ def totals_section(comparison: Comparison) -> Html:
         element("p", headline(comparison), css="lead"),
         warning_box(comparison.warnings),
         table(("", f"A: {first}", f"B: {second}", tr("Difference"), "%", ""), rows, "tnnnnt"),
+        _lines_table(comparison),
     )
 
 
 def riders_section(comparison: Comparison, landmarks: pd.DataFrame) -> Html:
-    corridors, segments = comparison.corridors, comparison.segments
+    corridors = comparison.corridors
     if corridors.empty:
         return Html()
     size = corridors["difference"].abs().to_numpy()
-    service = segments[segments["status"] != "kept"]
+    service = comparison_map.changed_service(comparison.segments)
     framed = [*corridors["geometry"][size >= _FRAMED_SHARE * size.max()], *service["geometry"]]
     changes = SvgMap(_extent(framed))
     largest = comparison_map.largest_change(corridors["difference"])
-    changes.bands(corridors, size, largest, comparison_map.rider_classes(corridors))
+    changes.bands(corridors, size, largest, comparison_map.rider_classes(corridors), signed=True)
     changes.dashes(service, comparison_map.service_classes())
     points = comparison_map.overload_points(corridors)
     overload = points["over_capacity_difference"]
@@ -65,7 +66,7 @@ def riders_section(comparison: Comparison, landmarks: pd.DataFrame) -> Html:
     changes.triangles(points, shares, comparison_map.overload_classes())
     changes.landmarks(landmarks)
     caption = tr("Riders gained and lost, in the area where the change is felt.")
-    return section(tr("Where riders move"), changes.figure(caption), _lines_table(comparison))
+    return section(tr("Where riders move"), changes.figure(caption))
 
 
 def zones_section(comparison: Comparison, landmarks: pd.DataFrame) -> Html:
@@ -78,17 +79,22 @@ def zones_section(comparison: Comparison, landmarks: pd.DataFrame) -> Html:
         if "geometry" in zones
         else zones[["lon", "lat"]].to_numpy()
     )
-    shaded.zones(zones, comparison_map.zone_classes(zones))
+    shaded.zones(zones, comparison_map.zone_classes(zones, "time_min_difference"))
     shaded.landmarks(landmarks)
     change = ranked["time_min_difference"].round(2)
     lists = {tr("Win most"): ranked[change < 0], tr("Lose most"): ranked[change > 0][::-1]}
     tables = (_zones_table(title, rows) for title, rows in lists.items() if len(rows))
+    felt = tr(
+        "Minutes a trip. The cost is the time as riders feel it: waiting and walking weigh more, "
+        "and transfers, fares and crowding add to it. A longer trip may so be a better one."
+    )
     return section(
         tr("Zones that win and lose time"),
         shaded.figure(
             tr("Change in the mean time, door to door, of the trips that leave each zone.")
         ),
         element("div", *tables, css="columns"),
+        element("p", felt, css="note"),
     )
 
 
@@ -105,15 +111,21 @@ def _lines_table(comparison: Comparison) -> Html:
         for line in lines.itertuples()
     ]
     headings = (tr("Line"), "", tr("Headway (min)"), tr("Boardings"), tr("Highest load factor (%)"))
-    return table(headings, rows, "ttnnn") if rows else Html()
+    title = element("h3", tr("Lines that change most"))
+    return element("div", title, table(headings, rows, "ttnnn"), css="whole") if rows else Html()
 
 
 def _zones_table(title: str, zones: pd.DataFrame) -> Html:
     rows = [
-        (zone.label, format_number(zone.trips), format_change(zone.time_min_difference, 2))
+        (
+            zone.label,
+            format_number(zone.trips),
+            format_change(zone.time_min_difference, 2),
+            format_change(zone.cost_difference, 2),
+        )
         for zone in zones.head(_ZONES_LISTED).itertuples()
     ]
-    return element("div", table((title, tr("Trips"), tr("Min a trip")), rows, "tnn"))
+    return element("div", table((title, tr("Trips"), tr("Time"), tr("Cost")), rows, "tnnn"))
 
 
 def _from_to(before: float, after: float, decimals: int) -> str:

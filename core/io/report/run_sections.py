@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...analysis.lookup import names
+from ...analysis.lookup import labels
 from ...analysis.profile import line_profile
 from ...analysis.result import Result
 from ...analysis.summary_text import summary_sections
@@ -21,7 +21,7 @@ from .svg_map import SvgMap
 
 _WORST_CORRIDORS = 10
 _LINES_NAMED = 3
-_PROFILES = 4
+_PROFILES = 3
 
 
 def headline_figures(summary: Mapping[str, Any]) -> Html:
@@ -63,7 +63,7 @@ def corridors_section(result: Result, crowded: pd.DataFrame) -> Html:
         )
     if crowded.empty:
         return section(title, element("p", tr("No line is over capacity.")))
-    line_names = dict(zip(result.lines["line_id"], names(result.lines, "line_id")))
+    line_names = dict(zip(result.lines["line_id"], labels(result.lines, "line_id")))
     rows = [
         (
             str(rank),
@@ -84,8 +84,7 @@ def corridors_section(result: Result, crowded: pd.DataFrame) -> Html:
         tr("Passenger-km over capacity"),
     )
     note = tr(
-        "The worst {shown} of {count}, numbered as on the map.",
-        shown=len(rows),
+        "Numbered as on the map. Crowded corridors in all: {count}.",
         count=format_number(len(crowded)),
     )
     return section(title, table(headings, rows, "nttnnn"), element("p", note, css="note"))
@@ -94,7 +93,7 @@ def corridors_section(result: Result, crowded: pd.DataFrame) -> Html:
 def profiles_section(result: Result) -> Html:
     """The lines with most overload, then the fullest, each in its busier direction."""
     ranking = ["passenger_km_over_capacity", "peak_load_factor", "peak_volume"]
-    lines = result.lines.assign(name=names(result.lines, "line_id"))
+    lines = result.lines.assign(name=labels(result.lines, "line_id"))
     lines = lines[lines["peak_volume"] > 0].sort_values(ranking, ascending=False)
     figures = []
     for line in lines.head(_PROFILES).itertuples():
@@ -115,7 +114,7 @@ def figures_section(summary: Mapping[str, Any]) -> Html:
         element("div", element("h3", title), table((), rows, "tn"))
         for title, rows in summary_sections(summary)
     )
-    return section(tr("The run in figures"), element("div", *blocks, css="columns"))
+    return section(tr("The run in figures"), element("div", *blocks, css="columns whole"))
 
 
 def busiest_stops(result: Result) -> pd.DataFrame:

@@ -46,23 +46,32 @@ class SvgMap:
         self._taken: list[tuple[float, float, float, float]] = []
 
     def bands(
-        self, places: pd.DataFrame, sizes: np.ndarray, largest: float, classes: Sequence[StyleClass]
+        self,
+        places: pd.DataFrame,
+        sizes: np.ndarray,
+        largest: float,
+        classes: Sequence[StyleClass],
+        *,
+        signed: bool = False,
     ) -> None:
-        """Lines as wide as their ``sizes``, right of their direction, the first class on top."""
+        """Lines as wide as their ``sizes``, right of their direction, the first class on top.
+
+        ``signed`` bands are gains and losses. Then the narrow go on top, so that both show.
+        """
         geometry = places["geometry"].to_numpy()
         found = list(_members(places, classes))
+        coats = []
         for entry, rows in reversed(found):
             thinnest = _THINNEST_ALERT if entry.alert else _THINNEST
             widths = np.round(np.maximum(_WIDEST * sizes[rows] / largest, thinnest) * _GRID) / _GRID
-            for width in np.unique(widths):
-                lines = [wkb_coords(wkb) for wkb in geometry[rows[widths == width]]]
-                self._path(
-                    lines,
-                    width / 2 + 0.2,
-                    fill="none",
-                    stroke=entry.colour,
-                    stroke_width=width * _GRID,
-                )
+            coats += [(entry, width, rows[widths == width]) for width in np.unique(widths)]
+        if signed:
+            coats.sort(key=lambda coat: (coat[0].filter != "ELSE", -coat[1]))
+        for entry, width, rows in coats:
+            lines = [wkb_coords(wkb) for wkb in geometry[rows]]
+            self._path(
+                lines, width / 2 + 0.2, fill="none", stroke=entry.colour, stroke_width=width * _GRID
+            )
         for entry, _ in found:
             self._key(_stroke(entry.colour, 5), entry.label)
         sample, text = list(round_ticks(largest, 4, least_step=1).items())[-2]

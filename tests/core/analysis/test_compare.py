@@ -1,4 +1,4 @@
-"""Expected values are worked out from the formulas on networks small enough for pencil and paper."""
+"""Expected values come from the formulas, on networks small enough for pencil and paper."""
 
 from dataclasses import replace
 
