@@ -7,11 +7,14 @@ from pathlib import Path
 
 from qgis.core import (
     QgsLayerTreeGroup,
+    QgsLayerTreeNode,
     QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
     QgsVectorLayer,
 )
+
+from .qt_compat import POINT_GEOMETRY
 
 _GROUP_KEY = "transit_assignment/group"
 _LAYER_KEY = "transit_assignment/layer"
@@ -55,7 +58,15 @@ def add_group(
         layer.setCustomProperty(_LAYER_KEY, name)
         node = group.addLayer(layer)
         node.setItemVisibilityChecked(name not in hidden)
-        node.setExpanded(name not in hidden and not collapsed)
+        # The legend of the bands is the one to see, and that of the stops would push it away.
+        is_keyed = name not in hidden and layer.geometryType() != POINT_GEOMETRY
+        _set_expanded(node, is_keyed and not collapsed)
+    _set_expanded(group, True)
+
+
+def _set_expanded(node: QgsLayerTreeNode, expanded: bool) -> None:
+    node.setExpanded(not expanded)  # The panel follows only a change.
+    node.setExpanded(expanded)
 
 
 def find_group(key: str) -> QgsLayerTreeGroup | None:

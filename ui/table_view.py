@@ -63,9 +63,15 @@ class FrameModel(QAbstractTableModel):
         self.set_frame(pd.DataFrame(columns=[column.key for column in columns]))
 
     def set_frame(self, frame: pd.DataFrame) -> None:
-        self.frame = frame
-        self._values = [frame[column.key].to_numpy() for column in self.columns]
+        self._take(frame)
         self._arrange()
+
+    def update_frame(self, frame: pd.DataFrame) -> None:
+        """New values for the same rows, which keep their order and their selection."""
+        self._take(frame)
+        self.dataChanged.emit(
+            self.index(0, 0), self.index(self.rowCount() - 1, len(self.columns) - 1)
+        )
 
     def search(self, text: str) -> None:
         """Show only the rows whose text holds every word, whatever its case and accents."""
@@ -102,6 +108,10 @@ class FrameModel(QAbstractTableModel):
             _Role.DisplayRole: column.title,
             _Role.ToolTipRole: as_html(column.tooltip or column.title),
         }.get(role)
+
+    def _take(self, frame: pd.DataFrame) -> None:
+        self.frame = frame
+        self._values = [frame[column.key].to_numpy() for column in self.columns]
 
     def _arrange(self) -> None:
         positions = self._sorted()

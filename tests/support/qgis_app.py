@@ -9,7 +9,10 @@ import traceback
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, Qt, QTimer
+from qgis.PyQt.QtWidgets import QApplication
+
+_PATIENCE_S = 20
 
 slot_errors = []
 """Tracebacks of the exceptions that escaped from slots. QGIS would only show them in a dialog."""
@@ -25,6 +28,7 @@ def start(script, size):
         faulthandler.enable(sys.__stderr__)
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
         qgis.utils.iface.mainWindow().setGeometry(0, 0, *size)
+        _watch_for_questions()
         try:
             names = runpy.run_path(script, {"iface": qgis.utils.iface})
             raise_slot_errors()
@@ -35,6 +39,24 @@ def start(script, size):
             os._exit(0)
 
     QTimer.singleShot(0, run)
+
+
+def _watch_for_questions():
+    """A dialog that waits for an answer would hang the test, so close it and fail instead."""
+    waiting = []
+
+    def look():
+        dialog = QApplication.activeModalWidget()
+        is_blocking = dialog and dialog.windowModality() == Qt.WindowModality.ApplicationModal
+        waiting[:] = [*waiting, dialog] if is_blocking else []
+        if len(waiting) > _PATIENCE_S:
+            slot_errors.append(f"Nobody answered the dialog '{dialog.windowTitle()}'")
+            waiting.clear()
+            dialog.done(0)
+
+    timer = QTimer(QApplication.instance())
+    timer.timeout.connect(look)
+    timer.start(1000)
 
 
 def raise_slot_errors():
@@ -128,3 +150,22 @@ def reopen_project(path):
     new_project()
     assert project.read(str(path))
     wait_for_tasks()
+
+
+def edit(layer, where, field, value):
+    """Change one cell, and leave the edit unsaved."""
+    layer.startEditing()
+    feature = next(layer.getFeatures(where))
+    assert layer.changeAttributeValue(feature.id(), layer.fields().indexOf(field), value)
+
+
+def start_endless_run(workspace):
+    """Open the example and start a run that goes on until it is stopped."""
+    workspace.open_example()
+    wait_for_tasks()
+    endless = {"solver": "msa", "target_gap": 0, "max_iterations": 1_000_000}
+    workspace.set_settings(workspace.settings.updated(endless))
+    gaps = []
+    workspace.runner.iterated.connect(lambda _, gap: gaps.append(gap))
+    workspace.run()
+    wait_until(lambda: len(gaps) > 1)

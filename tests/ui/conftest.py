@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import qgis.utils
 
-from support import qgis_app
+from support import cases, qgis_app
 from support.relay import INSIDE, Relay
 
 _RELAY = pytest.StashKey[Relay]()
@@ -63,3 +63,20 @@ def workspace(dock):
 def example_run(workspace):
     """The example city, opened and assigned."""
     return qgis_app.run_example(workspace)
+
+
+@pytest.fixture
+def model_folder(tmp_path):
+    """Spiess and Florian's example as CSV files, with the settings of its known answer."""
+    from transit_assignment.core.io.model_files import write_model
+
+    write_model(cases.spiess_florian(), tmp_path / "modelo São João")
+    return tmp_path / "modelo São João"
+
+
+@pytest.fixture
+def small(workspace, model_folder):
+    """The workspace, with that model open."""
+    workspace.open_model(model_folder)
+    qgis_app.wait_for_tasks()
+    return workspace

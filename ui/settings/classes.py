@@ -13,7 +13,6 @@ from ...core.model.setting import Setting
 from ...core.model.settings import CLASS_SETTINGS, Settings
 from ..messages import as_html
 from ..widgets import Notice, column, plain_label
-from .form import applies
 
 _ROWS = list(CLASS_SETTINGS.values())
 
@@ -61,7 +60,7 @@ class ClassesEditor(QWidget):
             self.table.setColumnCount(1 + len(self._names))
             self.table.setHorizontalHeaderLabels([tr("General"), *self._names])
             for number, setting in enumerate(_ROWS):
-                self.table.setRowHidden(number, not applies(setting, self._settings))
+                self.table.setRowHidden(number, not setting.applies(self._settings))
                 self._set_cell(number, 0, getattr(self._settings, setting.key))
                 self.table.item(number, 0).setFlags(Qt.ItemFlag.NoItemFlags)
                 for place, name in enumerate(self._names, start=1):

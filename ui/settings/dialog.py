@@ -10,7 +10,7 @@ from ...core.model.settings import SETTINGS, Settings
 from ..widgets import column, plain_label, scrolling
 from .classes import ClassesEditor
 from .editors import ByModeEditor
-from .form import SettingsForm, applies
+from .form import SettingsForm
 
 _Button = QDialogButtonBox.StandardButton
 
@@ -61,7 +61,7 @@ class SettingsDialog(QDialog):
     def _show(self, settings: Settings) -> None:
         self.settings = settings
         self.classes.show_settings(settings)
-        in_use = {setting.group for setting in SETTINGS.values() if applies(setting, settings)}
+        in_use = {setting.group for setting in SETTINGS.values() if setting.applies(settings)}
         for number, (group, form) in enumerate(zip(self._groups, self._forms)):
             form.show_settings(settings)
             self.tabs.setTabEnabled(number, group in in_use)

@@ -103,6 +103,7 @@ class ByModeEditor(QWidget):
         self._none = plain_label(tr("The lines give no modes."))
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
+        self._form.setVerticalSpacing(3)
         self._form.addRow(self._none)
 
     def offer_modes(self, modes: Iterable[str]) -> None:

@@ -15,10 +15,6 @@ from ..messages import as_html
 from .editors import EDITORS
 
 
-def applies(setting: Setting, settings: Settings) -> bool:
-    return all(getattr(settings, key) in values for key, values in setting.applies_when.items())
-
-
 class SettingsForm(QWidget):
     """It hides the settings that have no effect with the others as they are."""
 
@@ -43,10 +39,11 @@ class SettingsForm(QWidget):
                 grid.addWidget(widget, number, place)
             if setting.kind == "number_by_mode":
                 label.setAlignment(Qt.AlignmentFlag.AlignTop)
+                label.setContentsMargins(0, 4, 0, 0)
 
     def show_settings(self, settings: Settings) -> None:
         for setting in self._declarations:
             editor = self.editors[setting.key]
             editor.show_value(getattr(settings, setting.key))
             for widget in (editor, self._labels[setting.key]):
-                widget.setVisible(applies(setting, settings))
+                widget.setVisible(setting.applies(settings))

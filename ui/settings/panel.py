@@ -13,7 +13,7 @@ from ..tasks import start_task
 from ..widgets import column, row
 from ..workspace import Workspace
 from .dialog import SettingsDialog
-from .form import SettingsForm, applies
+from .form import SettingsForm
 
 
 class SettingsPanel(QgsCollapsibleGroupBoxBasic):
@@ -57,7 +57,7 @@ class SettingsPanel(QgsCollapsibleGroupBoxBasic):
             tr(setting.label)
             for key, setting in SETTINGS.items()
             if not setting.basic
-            and applies(setting, settings)
+            and setting.applies(settings)
             and getattr(settings, key) != setting.default
         ]
         if settings.classes:

@@ -48,7 +48,7 @@ class Assign(ModelRunAlgorithm):
 
         folder = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.refuse_if_open(folder / MAP_FILE)
-        check_result_folder(folder)
+        check_result_folder(folder, self.model_path(parameters, context))
         model, settings, scenario = self.read_inputs(parameters, context, progress.part(0, 0.05))
         result = assign(model, settings, scenario=scenario, progress=progress.part(0.05, 0.92))
         write_result(result, folder, progress=progress.part(0.92, 1))
