@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QDockWidget,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -122,3 +123,11 @@ def _fill(layout: QBoxLayout, items: tuple[Any, ...], parent: QWidget | None) ->
     if parent is not None:
         parent.setLayout(layout)
     return layout
+
+
+def is_current_tab(page: QWidget) -> bool:
+    """Whether a page of the dock is the one turned to, even while the dock is closed."""
+    dock = page.parentWidget()
+    while dock is not None and not isinstance(dock, QDockWidget):
+        dock = dock.parentWidget()
+    return page.isVisibleTo(dock)

@@ -100,6 +100,16 @@ def test_the_map_takes_turns_with_the_run_and_follows_the_page(panel, workspace)
     assert (ticked(), loads.isVisible()) == (set(), True)
 
 
+def test_the_loads_come_back_with_another_tab(panel, dock, workspace):
+    compared(panel)
+    loads = find_group(workspace.current.group_key)
+    dock.results.turn_to("find")
+    assert (bool(ticked()), loads.isVisible()) == (False, True)
+    dock.results.turn_to("compare")
+    dock.setUserVisible(False)
+    assert (bool(ticked()), loads.isVisible()) == (True, False)
+
+
 def test_a_click_on_a_zone_zooms_there(panel, iface):
     compared(panel)
     panel.tables.zones.clicked.emit(panel.tables.zones.rows.index(0, 0))

@@ -30,8 +30,10 @@ def has_map() -> bool:
 
 def show_map(workspace: Workspace, visible: bool) -> None:
     """Bands over bands cannot be read, so the comparison and the run take turns."""
-    layers.set_group_visible(GROUP_KEY, visible)
-    workspace.set_run_visible(not visible)
+    group = layers.find_group(GROUP_KEY)
+    if group is not None and (visible or group.isVisible()):
+        layers.set_group_visible(GROUP_KEY, visible)
+        workspace.set_run_visible(not visible)
 
 
 def show_zones(zones: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QDesktopServices, QHideEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QProgressBar, QPushButton, QWidget
 
 from ...core.analysis.compare import Comparison, compare
@@ -20,7 +20,7 @@ from ...core.progress import Progress
 from ..messages import show_info
 from ..results.run import Run
 from ..tasks import Task, start_task
-from ..widgets import column, icon_button, plain_label, row
+from ..widgets import column, icon_button, is_current_tab, plain_label, row
 from ..workspace import Workspace
 from . import difference_map
 from .run_pair import RunPair
@@ -56,12 +56,13 @@ class ComparePanel(QWidget):
 
         self.compare_button.clicked.connect(self.compare)
         self.report_button.clicked.connect(self._ask_for_report)
-        self.map_box.clicked.connect(lambda ticked: difference_map.show_map(workspace, ticked))
+        self.map_box.clicked.connect(self._swap_maps)
         self.tables.currentChanged.connect(
             lambda: difference_map.show_zones(self.tables.shows_zones)
         )
         self.tables.place_chosen.connect(lambda place: workspace.zoom_to(place, flash=True))
         self.pair.changed.connect(self._forget)
+        workspace.run_ended.connect(self._swap_maps)
         self._refresh()
 
     def compare(self) -> None:
@@ -103,6 +104,15 @@ class ComparePanel(QWidget):
         if self._task is not None:
             self._task.cancel()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.comparison is not None and not event.spontaneous():
+            self._swap_maps()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """The loads come back with another tab, but closing the dock leaves the map as it is."""
+        if not is_current_tab(self):
+            self._swap_maps()
+
     def _ask_for_report(self) -> None:
         folder = Path(QgsProject.instance().homePath() or Path.home())
         dialog = QFileDialog(
@@ -139,17 +149,21 @@ class ComparePanel(QWidget):
 
     def _show_map(self) -> None:
         difference_map.show_zones(self.tables.shows_zones)
-        difference_map.show_map(self._workspace, True)
         self.map_box.setChecked(True)
+        self._swap_maps()
         self._refresh()
+
+    def _swap_maps(self) -> None:
+        wanted = self.comparison is not None and self.map_box.isChecked() and is_current_tab(self)
+        difference_map.show_map(self._workspace, wanted)
 
     def _forget(self) -> None:
         """What is shown belongs to another pair of runs."""
         if self._comparing is not None:
             self._comparing.cancel()
         if self.comparison is not None:
-            difference_map.show_map(self._workspace, False)
-        self.comparison = None
+            self.comparison = None
+            self._swap_maps()
         self._refresh()
 
     def _refresh(self) -> None:

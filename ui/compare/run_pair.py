@@ -65,7 +65,7 @@ class RunPair(QWidget):
         names = [run.name for run in runs]
         for box, entries, options, run in (
             (self.a_box, [tr("(none)"), *names], [None, *runs], a),
-            (self.b_box, names, runs, b),
+            (self.b_box, names, [*runs], b),
         ):
             box.clear()
             box.addItems(entries)

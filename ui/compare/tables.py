@@ -124,7 +124,7 @@ def _totals_page(comparison: Comparison, stripe: str) -> str:
 def _total_row(total: Any, background: str) -> str:
     colour = _VERDICT_COLOURS.get(total.verdict, _QUIET)
     is_clear = total.verdict in ("better", "worse", "higher", "lower")
-    reading = f"{total.percent} {total.reading}" if is_clear else total.reading
+    reading = f"{total.percent.lstrip('+−')} {total.reading}" if is_clear else total.reading
     change = f'{total.difference}<br><small style="color: {colour}">{escape(reading)}</small>'
     figures = (total.a, total.b, change)
     cells = "".join(

@@ -88,8 +88,10 @@ def _basis(totals: pd.DataFrame) -> str:
         return tr("{trips} more trips have no path.", trips=format_number(more))
     if more <= -0.5:
         return tr("{trips} more trips have a path.", trips=format_number(-more))
-    is_comparable = totals.loc["mean_trip_min", "verdict"] != "incomparable"
-    return "" if is_comparable else tr("These runs do not tell which service is better.")
+    if totals.loc["mean_trip_min", "verdict"] == "incomparable":
+        return tr("These runs do not tell which service is better.")
+    is_noise = totals.loc["total_cost", "verdict"] == "uncertain"
+    return tr("What riders gain or lose in all is too small to tell.") if is_noise else ""
 
 
 def _overload(total: pd.Series) -> str:

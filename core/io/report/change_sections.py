@@ -17,6 +17,7 @@ from ...analysis.compare.text import (
 )
 from ...geometry import wkb_coords
 from ...i18n import format_number, tr
+from ...progress import Progress
 from .. import comparison_map
 from ..result_map import zone_shapes
 from .markup import Html, element, section, table, warning_box
@@ -41,7 +42,7 @@ def totals_section(comparison: Comparison) -> Html:
     ]
     first, second = comparison.names
     return section(
-        tr("What changes from {baseline}", baseline=first),
+        tr("What changes from A to B"),
         element("p", headline(comparison), css="lead"),
         warning_box(comparison.warnings),
         table(("", f"A: {first}", f"B: {second}", tr("Difference"), "%", ""), rows, "tnnnnt"),
@@ -49,14 +50,14 @@ def totals_section(comparison: Comparison) -> Html:
     )
 
 
-def riders_section(comparison: Comparison, landmarks: pd.DataFrame) -> Html:
+def riders_section(comparison: Comparison, landmarks: pd.DataFrame, progress: Progress) -> Html:
     corridors = comparison.corridors
     if corridors.empty:
         return Html()
     size = corridors["difference"].abs().to_numpy()
     service = comparison_map.changed_service(comparison.segments)
     framed = [*corridors["geometry"][size >= _FRAMED_SHARE * size.max()], *service["geometry"]]
-    changes = SvgMap(_extent(framed))
+    changes = SvgMap(_extent(framed), progress)
     largest = comparison_map.largest_change(corridors["difference"])
     changes.bands(corridors, size, largest, comparison_map.rider_classes(corridors), signed=True)
     changes.dashes(service, comparison_map.service_classes())

@@ -71,12 +71,13 @@ def write_report(
         run_sections.headline_figures(run.summary),
         warning_box(_warnings(run)),
         changes,
-        run_sections.loads_section(run, crowded),
+        run_sections.loads_section(run, crowded, progress),
         run_sections.corridors_section(run, crowded),
         run_sections.profiles_section(run),
         run_sections.figures_section(run.summary),
         method_sections.convergence_section(runs),
         method_sections.settings_section(run.settings, base.settings if base else None),
+        method_sections.inputs_section(run),
     ]
     progress.update(1, tr("Writing the report"))
     with replacing(path) as draft:
@@ -87,8 +88,7 @@ def _changes(base: Result, run: Result, names: tuple[str, str], progress: Progre
     comparison = compare(base, run, names=names, progress=progress.part(0, 0.6))
     landmarks = run_sections.busiest_stops(run)
     progress.update(0.6, tr("Writing the report"))
-    riders = change_sections.riders_section(comparison, landmarks)
-    progress.check()
+    riders = change_sections.riders_section(comparison, landmarks, progress)
     zones = change_sections.zones_section(comparison, landmarks)
     return join([change_sections.totals_section(comparison), riders, zones])
 
@@ -107,8 +107,12 @@ def _header(title: str, run: Result) -> Html:
 
 
 def _warnings(run: Result) -> list[Problem | str]:
+    """Those about the outcome. Those that name a table of the inputs wait for the last page."""
     unfinished = [] if run.summary["converged"] else [stop_sentence(run.summary)]
-    return [*unfinished, *summary_warnings(run.summary)]
+    return [
+        *unfinished,
+        *(warning for warning in summary_warnings(run.summary) if not warning.table),
+    ]
 
 
 def _page(title: str, body: list[Html]) -> str:

@@ -7,12 +7,13 @@ from typing import Any
 
 from ...analysis.compare.basis import uses_logit
 from ...analysis.result import Result
+from ...analysis.summary import summary_warnings
 from ...analysis.summary_text import stop_sentence
 from ...charts import convergence_chart
 from ...i18n import format_number, tr
 from ...model.setting import Setting
 from ...model.settings import SETTINGS, Settings
-from .markup import Html, element, section, table
+from .markup import Html, element, section, table, warning_box
 
 
 def convergence_section(runs: Mapping[str, Result]) -> Html:
@@ -53,6 +54,11 @@ def settings_section(settings: Settings, baseline: Settings | None) -> Html:
     return section(
         tr("Settings"), element("div", *blocks, css="columns"), element("p", note, css="note")
     )
+
+
+def inputs_section(run: Result) -> Html:
+    warnings = [warning for warning in summary_warnings(run.summary) if warning.table]
+    return section(tr("Warnings about the inputs"), warning_box(warnings)) if warnings else Html()
 
 
 def _shown(setting: Setting, value: Any) -> str:

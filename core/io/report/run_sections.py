@@ -14,6 +14,7 @@ from ...analysis.result import Result
 from ...analysis.summary_text import summary_sections
 from ...charts import profile_chart
 from ...i18n import format_number, tr
+from ...progress import Progress
 from ..comparison_map import point_along
 from ..result_map import load_classes
 from .markup import Html, element, section, table
@@ -37,14 +38,12 @@ def headline_figures(summary: Mapping[str, Any]) -> Html:
     return element("ul", *tiles, css="tiles")
 
 
-def loads_section(result: Result, crowded: pd.DataFrame) -> Html:
+def loads_section(result: Result, crowded: pd.DataFrame, progress: Progress) -> Html:
     corridors, volume = result.corridors, result.corridors["volume"].to_numpy()
-    served = result.stops[
-        result.stops["stop_id"].isin([*corridors["from_stop"], *corridors["to_stop"]])
-    ]
-    if served.empty:
+    if corridors.empty:
         return Html()
-    loads = SvgMap(served[["lon", "lat"]].to_numpy())
+    used = result.stops[result.stops["boardings"] + result.stops["alightings"] > 0]
+    loads = SvgMap((used if len(used) else result.stops)[["lon", "lat"]].to_numpy(), progress)
     loads.bands(corridors, volume, max(volume.max(), 10), load_classes(shared=True))
     loads.numbers([point_along(wkb, 0.5) for wkb in crowded["geometry"][:_WORST_CORRIDORS]])
     loads.landmarks(busiest_stops(result))

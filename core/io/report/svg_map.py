@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...charts.axes import round_ticks
 from ...charts.canvas import shorten, text_width
 from ...geometry import distance_m, wkb_coords, wkb_parts
 from ...i18n import tr
+from ...progress import SILENT, Progress
 from .. import styles
 from ..styles import StyleClass
 from .markup import Html, element
@@ -28,7 +29,8 @@ _TRIANGLE = "M0,-.62 .56,.4H-.56Z"
 class SvgMap:
     """Shows the (lon, lat) rows of ``extent``, north up. What is added later is drawn on top."""
 
-    def __init__(self, extent: np.ndarray) -> None:
+    def __init__(self, extent: np.ndarray, progress: Progress = SILENT) -> None:
+        self._progress = progress
         self._origin = extent[0]
         latitude = float(np.mean(extent[:, 1]))
         self._metres = np.array(
@@ -107,11 +109,11 @@ class SvgMap:
                         *places[row], 5 + 7 * math.sqrt(shares[row]), angles[entry], entry.colour
                     )
                 )
-            self._key(_triangle(12, 7, 12, angles[entry], entry.colour), entry.label)
+            self._key(_triangle((12, 7), 12, angles[entry], entry.colour), entry.label)
 
     def zones(self, zones: pd.DataFrame, classes: Sequence[StyleClass]) -> None:
         """Shaded polygons, or dots for a table with no ``geometry``."""
-        radius = round(min(max(110 / math.sqrt(len(zones)), 2), 9), 1)
+        radius = round(min(max(80 / math.sqrt(len(zones)), 2), 9), 1)
         for entry, rows in _members(zones, classes):
             paint = {"fill": entry.colour, "stroke": styles.GREY}
             if "geometry" in zones:
@@ -123,7 +125,7 @@ class SvgMap:
                 self._shapes.append(element("g", *dots, stroke_width=0.4, **paint))
             self._key(element("rect", x=4, y=1, width=16, height=12, **paint), entry.label)
 
-    def numbers(self, places: Iterable[Sequence[float]]) -> None:
+    def numbers(self, places: Sequence[tuple[float, float]]) -> None:
         """Number (lon, lat) places from 1. A number that would hide another moves aside."""
         for number, (x, y) in enumerate(
             self._pixels(np.reshape(places, (-1, 2))).round(1), start=1
@@ -187,6 +189,7 @@ class SvgMap:
         """One element for many lines, each moved ``shift`` pixels to its right."""
         commands = []
         for points in map(self._pixels, lines):
+            self._progress.check()
             if (
                 len(points) > 1
                 and (points.max(axis=0) > 0).all()
@@ -267,6 +270,7 @@ def _stroke(colour: str, width: float, dashes: str = "") -> Html:
     )
 
 
-def _triangle(x: float, y: float, size: float, angle: int, colour: str) -> Html:
+def _triangle(at: Sequence[float], size: float, angle: int, colour: str) -> Html:
+    x, y = at
     place = f"translate({x:.1f},{y:.1f})rotate({angle})scale({size:.1f})"
     return element("path", d=_TRIANGLE, transform=place, fill=colour, css="triangle")

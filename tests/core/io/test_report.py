@@ -75,7 +75,7 @@ def test_one_run_has_its_map_figures_corridors_profiles_and_settings(tmp_path):
 
 def test_a_baseline_adds_what_changes(tmp_path):
     page = report(one_line(5, "More"), tmp_path, baseline=one_line(10, "Today"))
-    assert "What changes from Today" in page.texts
+    assert page.after("A: Today", 2) == ["B: More", "Difference"]
     assert page.after("Hours waiting", 5) == ["200", "100", "−100", "−50.0%", "better"]
     assert {"Overload fell", "Wins 5 min a trip or more", "10.0 → 5.0"} <= set(page.texts)
     assert "Overload rose" not in page.texts
@@ -131,7 +131,7 @@ def test_the_command_reads_folders(tmp_path, monkeypatch):
     write_result(assign(corridor()), "today")
     write_result(assign(corridor(), {"demand_scale": 2}), "2040")
     assert main(["report", "2040", "--baseline", "today", "--out", "a.html", "--quiet"]) == 0
-    assert "What changes from today" in Page((tmp_path / "a.html").read_text("utf-8")).texts
+    assert "A: today" in Page((tmp_path / "a.html").read_text("utf-8")).texts
 
 
 @pytest.mark.parametrize(("west", "east"), [(-46.6, -46.5), (179.95, 180.05)])
