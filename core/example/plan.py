@@ -32,11 +32,11 @@ class District(NamedTuple):
 
 
 # Places in all, and seats.
-VEHICLES = {"midi": (50, 24), "standard": (80, 36), "articulated": (130, 48), "train": (600, 180)}
+VEHICLES = {"midi": (50, 24), "standard": (80, 36), "articulated": (130, 48), "train": (240, 80)}
 
 # Line 10 is the only direct way from the north-east to the centre, and runs too seldom.
 ROUTES = (
-    Route("10", 8, "standard", ((44, 30), (32, 18), (30, 18), CENTRE)),
+    Route("10", 6, "standard", ((44, 30), (32, 18), (30, 18), CENTRE)),
     Route("11", 6, "standard", ((2, 22), CENTRE)),
     Route("12", 6, "standard", ((18, 30), (18, 0))),
     Route("13", 10, "standard", ((12, 28), (12, 6), CENTRE)),
@@ -47,15 +47,15 @@ ROUTES = (
     Route("21", 10, "standard", ((0, 0), (18, 0), CENTRE)),
     Route("22", 10, "standard", ((48, 0), (32, 0), (32, 6), CENTRE)),
     Route("23", 12, "standard", ((0, 12), (30, 12), (30, 6))),
-    Route("24", 15, "standard", ((0, 18), (24, 18), (24, 0))),
+    Route("24", 12, "standard", ((0, 18), (24, 18), (24, 0))),
     Route("25", 15, "midi", ((6, 24), (30, 24))),
     Route("26", 10, "standard", ((50, 12), (32, 12), (32, 6), CENTRE)),
     Route("30", 15, "midi", ((38, 18), (38, 0))),
     Route("31", 15, "midi", ((48, 18), (44, 18), (44, 0))),
-    Route("32", 20, "midi", ((32, 24), (32, 0))),
+    Route("32", 15, "standard", ((32, 24), (32, 0))),
     Route("33", 20, "midi", ((32, 24), (46, 24))),
     Route("34", 20, "midi", ((38, 30), (38, 24), (44, 24), (44, 30))),
-    Route("35", 20, "midi", ((32, 18), (44, 18), (44, 12), (50, 12))),
+    Route("35", 20, "standard", ((32, 18), (44, 18), (44, 12), (50, 12))),
     Route("40", 15, "standard", ((12, 28), (12, 24), (18, 24), (18, 12), (24, 12), (24, 0))),
     Route("41", 15, "standard", ((0, 18), (6, 18), (6, 0), (12, 0))),
     Route("42", 15, "standard", ((24, 28), (24, 24), (12, 24), (12, 0))),
@@ -176,5 +176,5 @@ DISTRICTS = (
     District("Primavera", (39, 23), 4500, 400),
     District("Campo Alto", (45, 24), 2000, 100),
     District("Alvorada", (39, 28), 3500, 200),
-    District("Nova Aurora", (44, 30), 5000, 300),
+    District("Nova Aurora", (44, 30), 5600, 300),
 )

@@ -13,13 +13,14 @@ T = TypeVar("T")
 
 
 def digest(*inputs: Any) -> bytes:
-    """A short key that changes with any value of the arrays, tables and plain values given."""
+    """A short key that changes with any value of the numbers, geometry and tables given."""
     hashed = hashlib.blake2b(digest_size=16)
     for value in inputs:
         if isinstance(value, pd.DataFrame):
             data = digest(*(value[column].to_numpy() for column in value))
         elif isinstance(value, np.ndarray) and value.dtype == object:
-            data = digest(*value)
+            # Geometry: WKB says where it ends, and never starts with a dash.
+            data = b"".join([wkb if isinstance(wkb, bytes) else b"-" for wkb in value])
         elif isinstance(value, np.ndarray):
             data = value.tobytes()
         else:

@@ -31,8 +31,8 @@ class Course:
 
     geometry: list[bytes]
     length_m: np.ndarray
-    is_straight: np.ndarray
-    """Whether the hop follows neither the shape nor the roads."""
+    is_loose: np.ndarray
+    """Whether the hop is on neither the shape nor the roads, and so runs straight."""
     off_shape_m: np.ndarray
     """By call, from the stop to the shape: 0 without a shape, NaN where it is not on the way."""
     arc_hop: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.int64))
@@ -46,7 +46,6 @@ class Course:
         for hop, wkb in zip(hops.tolist(), geometry):
             self.geometry[hop] = wkb
         self.length_m[hops] = length_m
-        self.is_straight[hops] = False
 
 
 def trace_courses(
@@ -73,7 +72,7 @@ def trace_courses(
         traced[key] = _along_shape(run, points[run.calls.stop], reach_m, own_roads)
     if driving is not None:
         on_roads = [(run, traced[key]) for key, run in missing.items() if run.on_roads]
-        _route_straight_hops(on_roads, driving, progress.part(0.65, 1))
+        _route_loose_hops(on_roads, driving, progress.part(0.65, 1))
     # Only now, so that a cancel leaves no half-traced course in the cache.
     known.update(traced)
     return [known[key] for key in keys], driving
@@ -83,7 +82,7 @@ def _along_shape(run: Run, stops: np.ndarray, reach_m: float, driving: Driving |
     course = Course(
         geometry=straight_lines_wkb(stops[:-1], stops[1:]),
         length_m=step_lengths_m(stops),
-        is_straight=np.ones(len(stops) - 1, dtype=bool),
+        is_loose=np.ones(len(stops) - 1, dtype=bool),
         off_shape_m=np.zeros(len(stops)),
     )
     coords = shape_coords(run.shape)
@@ -93,7 +92,8 @@ def _along_shape(run: Run, stops: np.ndarray, reach_m: float, driving: Driving |
     course.off_shape_m = placement.distance
     measure = placement.measure
     along_m = np.diff(measure)
-    # Stops beyond the shape's end all fall on that end, and the shape says nothing between them.
+    course.is_loose = np.isnan(along_m)
+    # Stops that fall on one spot of the shape, as beyond its end, keep their short straight hop.
     hops = np.flatnonzero(along_m > np.minimum(course.length_m / 2, _SHORTEST_CUT_M))
     if len(hops):
         cuts = placement.shape.cut(measure[hops], measure[hops + 1])
@@ -114,20 +114,20 @@ def _add_roads_under(
     course.add_arcs(hops[nth[is_within]], arcs[is_within])
 
 
-def _route_straight_hops(
+def _route_loose_hops(
     traced: list[tuple[Run, Course]], driving: Driving, progress: Progress
 ) -> None:
     chains = []
     for run, course in traced:
-        edges = np.flatnonzero(np.diff(course.is_straight, prepend=False, append=False))
+        edges = np.flatnonzero(np.diff(course.is_loose, prepend=False, append=False))
         chains += [run.calls.stop[first : last + 1] for first, last in edges.reshape(-1, 2)]
     if not chains:
         return
     paths = iter(route(driving, chains, progress))
     for _, course in traced:
         progress.check()
-        found = {hop: next(paths) for hop in np.flatnonzero(course.is_straight).tolist()}
-        course.is_straight[[hop for hop, path in found.items() if path is not None]] = False
+        found = {hop: next(paths) for hop in np.flatnonzero(course.is_loose).tolist()}
+        course.is_loose[[hop for hop, path in found.items() if path is not None]] = False
         # Two stops that face each other share a node, and keep their straight hop.
         ridden = {hop: path for hop, path in found.items() if path is not None and len(path)}
         if ridden:

@@ -21,13 +21,13 @@ class Placement(NamedTuple):
     shape: Polylines
     """The shape as it is ridden: reversed if drawn backwards, twice round if begun elsewhere."""
     measure: np.ndarray
-    """By call, never falling. NaN where the shape does not pass the stop at its turn."""
+    """By call, never falling. NaN where the shape is nowhere near the stop at its turn."""
     distance: np.ndarray
-    """By call, from the stop to the shape. NaN likewise."""
+    """By call, from the stop to the shape. NaN likewise, and for a stop that is out of order."""
 
     @property
     def placed(self) -> int:
-        return int(np.count_nonzero(~np.isnan(self.measure)))
+        return int(np.count_nonzero(~np.isnan(self.distance)))
 
 
 def place_calls(coords: np.ndarray, stops_xyz: np.ndarray, reach_m: float) -> Placement:
@@ -37,7 +37,7 @@ def place_calls(coords: np.ndarray, stops_xyz: np.ndarray, reach_m: float) -> Pl
     first_m, last_m = best.measure[[0, -1]]
     # A call on the very end of a ring may belong a little further round.
     may_wrap = is_ring(coords) and min(first_m, best.shape.length_m[0] - last_m) < 1e-3
-    if (np.diff(best.measure) > 0).all() and not may_wrap:
+    if best.placed == stops.n and (np.diff(best.measure) > 0).all() and not may_wrap:
         return best
     laps = 2 if is_ring(coords) else 1
     if laps == 2:
@@ -61,7 +61,19 @@ def _place(coords: np.ndarray, laps: int, stops: cKDTree, reach_m: float) -> Pla
     measure, distance = np.full((2, stops.n), np.nan)
     measure[chosen.point] = np.maximum.accumulate(chosen.measure)
     distance[chosen.point] = chosen.distance
+    _place_out_of_order(measure, passes, reach_m)
     return Placement(shape, measure, distance)
+
+
+def _place_out_of_order(measure: np.ndarray, passes: Passes, reach_m: float) -> None:
+    """A stop that the shape passes a little too early or late goes beside its neighbour."""
+    for call in np.intersect1d(np.flatnonzero(np.isnan(measure)), passes.point):
+        own = passes.measure[passes.point == call]
+        earliest = np.fmax.reduce(measure[:call], initial=-np.inf)
+        in_order = np.clip(own, earliest, np.fmin.reduce(measure[call:], initial=np.inf))
+        moved_m = np.abs(in_order - own)
+        if moved_m.min() <= reach_m:
+            measure[call] = in_order[moved_m.argmin()]
 
 
 def _best_chain(passes: Passes, reach_m: float, ride_cost: float) -> np.ndarray:

@@ -142,7 +142,8 @@ class Polylines:
         start = to_xyz(*interpolate(before, after, nth / counts[step]).T)
         vector = to_xyz(*interpolate(before, after, (nth + 1) / counts[step]).T) - start
         is_first = starts_group(self.line_at(from_m))
-        return _Chords(from_m, length_m, start, vector, is_first, cKDTree(start + vector / 2))
+        middles = cKDTree(start + vector / 2, balanced_tree=False)
+        return _Chords(from_m, length_m, start, vector, is_first, middles)
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -78,8 +78,7 @@ def _far_stops(model: Model, rides: Rides, settings: Settings) -> dict[int, Faul
             names = {"stop": stop_id(stop), "line": line_id(run.line)}
             if np.isnan(metres):
                 cause = tr(
-                    "stop '{stop}' is far from line '{line}' as drawn, or out of order along it; "
-                    "the drawing is not followed there",
+                    "stop '{stop}' is far from line '{line}' as drawn, or out of order along it",
                     **names,
                 )
             else:
@@ -96,7 +95,7 @@ def _unrouted(model: Model, rides: Rides) -> dict[int, Fault]:
     line_id, stop_id = quoting(model.lines["line_id"]), quoting(model.stops["stop_id"])
     faults: dict[int, Fault] = {}
     for run, course in zip(rides.runs, rides.courses):
-        hops = np.flatnonzero(course.is_straight)
+        hops = np.flatnonzero(course.is_loose)
         if run.on_roads and len(hops):
             first, second = run.calls.stop[hops[0] : hops[0] + 2]
             cause = tr(
@@ -117,7 +116,7 @@ def _off_roads(model: Model, rides: Rides, arc_length_m: np.ndarray) -> dict[int
     for run, course in zip(rides.runs, rides.courses):
         if not run.on_roads or run.shape is None:
             continue
-        length_m = course.length_m * ~course.is_straight
+        length_m = course.length_m * ~course.is_loose
         on_roads_m = np.bincount(course.arc_hop, arc_length_m[course.arcs], len(length_m))
         if on_roads_m.sum() < _LEAST_SHARE_ON_ROADS * length_m.sum():
             cause = tr(

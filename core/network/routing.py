@@ -12,7 +12,7 @@ from .driving import Driving
 from .ragged import offsets_of
 
 # Searches widen step by step, since most stops are a few hundred metres from the next.
-_SEARCH_LIMITS_M = (1_200, 4_000, 15_000, np.inf)
+_SEARCH_LIMITS_M = (800, 2_400, 8_000, 25_000, np.inf)
 # A metre between a stop and its road counts as this many driven, or buses would cut corners.
 _OFFSET_WEIGHT = 4.0
 _NO_PATH_MIN = 1e7
@@ -49,9 +49,11 @@ def _hop_costs(driving: Driving, hops: np.ndarray, progress: Progress) -> np.nda
     sources, targets = np.broadcast_arrays(anchors[hops[:, 0], :, None], anchors[hops[:, 1], None])
     pending = (sources >= 0) & (targets >= 0)
     costs = np.full(pending.shape, np.inf)
+    apart_m = _apart_m(driving, anchors[hops, 0])
     for limit_m in _SEARCH_LIMITS_M:
         limit = limit_m * driving.usual_pace
-        costs[pending] = driving.search.costs(sources[pending], targets[pending], limit, progress)
+        due = pending & (apart_m < limit_m / 2)[:, None, None]
+        costs[due] = driving.search.costs(sources[due], targets[due], limit, progress)
         # Anchors that are much dearer than the best need no exact cost.
         pending &= np.isinf(costs) & (costs.min(axis=(1, 2), keepdims=True) > limit / 2)
     return np.minimum(costs, _NO_PATH_MIN)
@@ -76,12 +78,19 @@ def _choose_anchors(driving: Driving, stops: np.ndarray, hop_costs: np.ndarray) 
 def _paths(driving: Driving, ends: np.ndarray, progress: Progress) -> list[np.ndarray | None]:
     on_roads, stays = (ends >= 0).all(axis=1), ends[:, 0] == ends[:, 1]
     paths = [np.empty(0, dtype=np.int64) if still else None for still in on_roads & stays]
-    pending = np.flatnonzero(on_roads & ~stays)
+    pending, apart_m = on_roads & ~stays, _apart_m(driving, ends)
     for limit_m in _SEARCH_LIMITS_M:
-        pair, arc = driving.search.paths(*ends[pending].T, limit_m * driving.usual_pace, progress)
-        counts = np.bincount(pair, minlength=len(pending))
+        due = np.flatnonzero(pending & (apart_m < limit_m))
+        sources, targets = ends[due].T
+        pair, arc = driving.search.paths(sources, targets, limit_m * driving.usual_pace, progress)
+        counts = np.bincount(pair, minlength=len(due))
         arcs = driving.allowed[arc[np.argsort(pair, kind="stable")]]
-        for row, path in zip(pending, np.split(arcs, offsets_of(counts)[1:-1])):
+        for row, path in zip(due, np.split(arcs, offsets_of(counts)[1:-1])):
             paths[row] = path if len(path) else None
-        pending = pending[counts == 0]
+        pending[due[counts > 0]] = False
     return paths
+
+
+def _apart_m(driving: Driving, pairs: np.ndarray) -> np.ndarray:
+    xyz = driving.map.node_xyz[pairs]
+    return np.linalg.norm(xyz[:, 1] - xyz[:, 0], axis=1)

@@ -155,3 +155,10 @@ def test_routes_are_the_quickest_on_random_one_way_grids(seed):
     found = rides(sketch.line("1", " ".join(map(str, stops))).network(), "1")["time_min"]
     has_path = np.isfinite(expected)
     assert found[has_path].tolist() == pytest.approx(expected[has_path], abs=1e-4)
+
+
+def test_two_stops_swapped_in_a_timetable_send_no_bus_round_the_block():
+    sketch = block(oneway=1).stops(C=(400, -10), D=(500, -10))
+    network = sketch.line("1", "A D C B", shape=[(0, 0), (1000, 0)]).network()
+    assert network.road_links["length_km"].sum() == pytest.approx(0.5)
+    assert "out of order" in causes(network.warnings)
