@@ -1,4 +1,4 @@
-"""A small GTFS feed and a small EMME export, as text that a test can change."""
+"""A small GTFS feed, route set and EMME export, as text that a test can change."""
 
 import random
 import re
@@ -16,6 +16,14 @@ FEED = {
     "t1,07:00:00,07:00:00,A,1\nt1,07:04:00,07:05:00,B,2\nt1,07:12:00,07:20:00,007,10\n",
     "calendar": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,"
     "start_date,end_date\nweek,1,1,1,1,1,0,0,20240101,20241231\n",
+}
+ZONES = "id,lon,lat,jobs,pop\n1,10.00,0,0,500\n2,10.04,0,80,0\n"
+
+ROUTE_SET = {
+    "nodes": "id,lat,lon\n1,0,0.01\n2,0,0.02\n3,0,0.03\n",
+    "links": "from,to,travel_time\n1,2,8\n2,3,2\n3,2,5\n",
+    "routes": "One long\n1\n1-2-3\n\nTwo short\n2\n1-2\n2-3\n",
+    "demand": "from,to,demand\n1,3,30\n",
 }
 
 EXPORT = {

@@ -56,7 +56,10 @@ class ImportDialog(QDialog):
         self._bar.hide()
         buttons = QDialogButtonBox()
         self.start_button = buttons.addButton(tr(self.verb), QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.addButton(tr("Cancel"), QDialogButtonBox.ButtonRole.RejectRole)
+        self.start_button.setDefault(True)
+        buttons.addButton(tr("Cancel"), QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(
+            False
+        )
         buttons.accepted.connect(self.start)
         buttons.rejected.connect(self.reject)
         items = (plain_label(tr(self.purpose)), self._fields, self.notice, self._bar, None, buttons)

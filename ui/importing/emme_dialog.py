@@ -37,7 +37,7 @@ class EmmeDialog(ModelDialog):
         self.crs.setNotSetText(tr("Not set (longitude and latitude)"))
         self.crs.setToolTip(tr("That of the EMME project, since its text files do not name one"))
         self.matrices = QgsCheckableComboBox()
-        self.matrices.setDefaultText(tr("None"))
+        self.matrices.setDefaultText(tr("No matrix"))
         self.matrices.setToolTip(tr("The demand is the sum of the ticked matrices"))
         self.times, self.headways = QComboBox(), QComboBox()
         self.times.addItem(tr("From the time functions, else the line's speed"))

@@ -121,7 +121,8 @@ class GtfsDialog(ModelDialog):
             buttons[-1].setAutoDefault(False)
             buttons[-1].clicked.connect(action)
         layout = column(*buttons)
-        self.feeds.setFixedHeight(layout.sizeHint().height())
+        height = sum(button.sizeHint().height() + layout.spacing() for button in buttons)
+        self.feeds.setFixedHeight(height - layout.spacing())
         return layout
 
     def _ask_for_archives(self) -> None:

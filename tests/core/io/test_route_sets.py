@@ -3,20 +3,17 @@
 import pytest
 
 from support.cases import PLAIN_COSTS
-from support.exports import write_files
+from support.exports import ROUTE_SET, write_files
 from support.paths import shared
 from transit_assignment import InputError, assign, import_route_set
 from transit_assignment.core.io.route_sets import read_route_sets
 
-GRAPH = {
-    "nodes": "id,lat,lon\n1,0,0.1\n2,0,0.2\n3,0,0.3\n",
-    "links": "from,to,travel_time\n1,2,8\n2,3,2\n3,2,5\n",
-}
-
 
 def imported(folder, routes, **options):
-    write_files(folder, {**GRAPH, "routes": routes})
-    return import_route_set(*(folder / f"{name}.txt" for name in (*GRAPH, "routes")), **options)
+    write_files(folder, {**ROUTE_SET, "routes": routes})
+    return import_route_set(
+        *(folder / f"{name}.txt" for name in ("nodes", "links", "routes")), **options
+    )
 
 
 def test_mandls_own_routes_need_the_published_transfers():

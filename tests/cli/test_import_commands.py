@@ -1,0 +1,63 @@
+"""The import commands, from raw files to a run."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from support.exports import EXPORT, EXPORT_CRS, FEED, ROUTE_SET, WEDNESDAY, ZONES, write_files
+from transit_assignment.cli.main import main
+
+MORNING = f"--date {WEDNESDAY} --from 07:00 --to 09:00"
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LANGUAGE", "en")
+    write_files(tmp_path / "feed.zip", FEED)
+    write_files(tmp_path / "emme", EXPORT)
+    return write_files(tmp_path, {"zones": ZONES, **ROUTE_SET})
+
+
+def command(text):
+    return main(text.split())
+
+
+def summary(files, arguments):
+    assert command(f"run {arguments} --out results") == 0
+    return json.loads((files / "results" / "summary.json").read_text(encoding="utf-8"))
+
+
+def test_a_feed_alone_becomes_a_folder_of_tables_and_says_what_is_missing(capsys):
+    assert command(f"import-gtfs feed.zip {MORNING} --capacity bus=90 --out city") == 0
+    lines = pd.read_csv("city/lines.csv")
+    assert lines[["headway_min", "vehicle_capacity"]].to_numpy().tolist() == [[120, 90]]
+    assert "still needs zones and demand" in capsys.readouterr().out
+
+
+def test_from_a_feed_and_zones_to_loads(files, capsys):
+    assert (
+        command(f"import-gtfs feed.zip {MORNING} --zones zones.txt --set theta=1 --out a.gpkg") == 0
+    )
+    estimate = "estimate-demand a.gpkg --productions pop --attractions jobs --out"
+    assert command(f"{estimate} a.gpkg") == 2
+    assert command(f"{estimate} trips.csv") == 0
+    assert "Estimated demand, not observed" in capsys.readouterr().out
+    found = summary(files, "a.gpkg --demand trips.csv")
+    assert found["boardings"] == pytest.approx(500)
+    assert (found["settings"]["period_min"], found["settings"]["theta"]) == (120, 1)
+
+
+def test_a_period_without_service_writes_nothing(files, capsys):
+    assert command(f"import-gtfs feed.zip --date {WEDNESDAY} --from 9:00 --to 10:00 --out a") == 2
+    assert "07:00" in capsys.readouterr().err
+    assert not (files / "a").exists()
+
+
+def test_emme_and_route_sets_run_as_imported(files):
+    assert command(f"import-emme emme --crs {EXPORT_CRS} --out a") == 0
+    assert summary(files, "a")["assigned_trips"] == 120.5
+    tables = "nodes.txt links.txt routes.txt --demand demand.txt"
+    assert command(f"import-routes {tables} --name long --out b.gpkg") == 0
+    assert summary(files, "b.gpkg")["boardings"] == 30

@@ -1,0 +1,179 @@
+"""The Import menu and its Processing algorithms, from raw files to a run."""
+
+import pandas as pd
+import processing
+import pytest
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+from qgis.PyQt.QtCore import QDate, QPoint, Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDialog
+
+from support.exports import EXPORT, EXPORT_CRS, FEED, ROUTE_SET, WEDNESDAY, ZONES, write_files
+from support.qgis_app import new_project, run_and_wait, wait_for_tasks
+from transit_assignment import read_model
+
+
+@pytest.fixture
+def open_dialog(dock):
+    """Choose an entry of the Import menu, and get its dialog."""
+
+    def opened():
+        return [child for child in dock.findChildren(QDialog) if child.isVisible()]
+
+    def choose(start):
+        actions = dock.model_bar.import_button.menu().actions()
+        next(action for action in actions if action.text().startswith(start)).trigger()
+        wait_for_tasks()
+        (dialog,) = opened()
+        return dialog
+
+    yield choose
+    for dialog in dock.model_bar.findChildren(QDialog):
+        dialog.deleteLater()
+
+
+@pytest.fixture
+def files(tmp_path):
+    write_files(tmp_path / "feed.zip", FEED)
+    write_files(tmp_path / "emme", EXPORT)
+    return write_files(tmp_path, {"zones": ZONES, **ROUTE_SET})
+
+
+def press_start(dialog):
+    wait_for_tasks()
+    assert dialog.start_button.isEnabled(), dialog.notice.text()
+    dialog.start_button.click()
+    wait_for_tasks()
+
+
+@pytest.fixture
+def gtfs_dialog(open_dialog, files):
+    dialog = open_dialog("GTFS")
+    dialog.add_feeds([files / "feed.zip"])
+    dialog.zones.setFilePath(str(files / "zones.txt"))
+    wait_for_tasks()
+    return dialog
+
+
+def test_the_gtfs_dialog_offers_only_periods_with_service(gtfs_dialog):
+    period = gtfs_dialog.period
+    assert gtfs_dialog.feeds.height() > 40
+    assert period.date.maximumDate() == QDate(2024, 12, 31)
+    assert (period.start.text(), period.end.text()) == ("07:00", "08:00")
+    assert gtfs_dialog.start_button.isEnabled()
+    QTest.mouseClick(period.chart, Qt.MouseButton.LeftButton, pos=QPoint(1, 5))
+    assert (period.start.text(), period.end.text()) == ("00:00", "01:00")
+    assert "these hours: 07:00–08:00" in period.outcome.text()
+    assert not gtfs_dialog.start_button.isEnabled()
+
+
+def test_from_a_feed_and_an_estimate_to_loads(gtfs_dialog, open_dialog, workspace):
+    gtfs_dialog.period.set_hours(7, 9)
+    gtfs_dialog.vehicles.capacity["bus"].setValue(50)
+    press_start(gtfs_dialog)
+    assert workspace.inputs.missing() == ["demand"]
+    assert workspace.settings.period_min == 120
+    workspace.set_settings(workspace.settings.updated({"demand_scale": 3}))
+    dialog = open_dialog("Estimate")
+    assert (dialog.productions.currentText(), dialog.attractions.currentText()) == ("pop", "jobs")
+    dialog.total.setValue(25)
+    press_start(dialog)
+    assert workspace.inputs.layer("demand").name() == "Estimated demand (gravity model)"
+    assert list(run_and_wait(workspace).result.segments["load_factor"]) == pytest.approx([0.5] * 2)
+
+
+def test_a_matrix_is_chosen_scaled_and_needs_consent_for_unknown_zones(
+    gtfs_dialog, open_dialog, workspace, files
+):
+    press_start(gtfs_dialog)
+    write_files(files, {"trips": "origem;destino;manhã;tarde\n1;2;10;200\n1;<b>;0;40\n"})
+    dialog = open_dialog("Demand")
+    dialog.file.setFilePath(str(files / "trips.txt"))
+    wait_for_tasks()
+    assert dialog.start_button.isEnabled()
+    QTest.keyClick(dialog.matrix, Qt.Key.Key_Down)
+    dialog.scale.setValue(0.5)
+    wait_for_tasks()
+    assert dialog.notice.text().startswith("20 trips") and "<b>" in dialog.notice.text()
+    assert not dialog.start_button.isEnabled()
+    dialog.leave_out.click()
+    press_start(dialog)
+    assert run_and_wait(workspace).summary["assigned_trips"] == 100
+
+
+def test_an_error_keeps_the_dialog_open_to_be_mended(open_dialog, workspace, files):
+    dialog = open_dialog("EMME")
+    dialog.folder.setFilePath(str(files / "emme"))
+    dialog.output.setFilePath(str(files / "São Paulo"))
+    press_start(dialog)
+    assert dialog.isVisible() and "coordinate system" in dialog.notice.text()
+    dialog.crs.setCrs(QgsCoordinateReferenceSystem(EXPORT_CRS))
+    press_start(dialog)
+    assert not dialog.isVisible()
+    assert run_and_wait(workspace).summary["assigned_trips"] == 120.5
+    dialog = open_dialog("EMME")
+    dialog.output.setFilePath(str(files / "São Paulo.gpkg"))
+    press_start(dialog)
+    assert "is open in this project" in dialog.notice.text()
+
+
+def test_a_route_set_runs(open_dialog, workspace, files):
+    dialog = open_dialog("Route set")
+    for name in ROUTE_SET:
+        getattr(dialog, name).setFilePath(str(files / f"{name}.txt"))
+    wait_for_tasks()
+    dialog.route_set.setCurrentText("Two short")
+    press_start(dialog)
+    assert run_and_wait(workspace).summary["boardings"] == 2 * 30
+
+
+def test_an_estimate_asks_for_zones_first(open_dialog):
+    dialog = open_dialog("Estimate")
+    assert "zones" in dialog.notice.text()
+    assert not dialog.start_button.isEnabled()
+
+
+def test_closing_the_project_stops_an_import(gtfs_dialog, workspace):
+    gtfs_dialog.start_button.click()
+    new_project()
+    assert not gtfs_dialog.isVisible()
+    assert not workspace.inputs.layers()
+
+
+def run_algorithm(key, **parameters):
+    given = {
+        name: str(value) if hasattr(value, "stem") else value for name, value in parameters.items()
+    }
+    return processing.run(f"transit_assignment:{key}", given)["OUTPUT"]
+
+
+def test_processing_imports_a_feed_and_estimates_its_demand(files):
+    model = run_algorithm(
+        "import_gtfs",
+        FEEDS=[str(files / "feed.zip")],
+        DATE=WEDNESDAY,
+        FROM="07:00",
+        TO="07:30",
+        CAPACITIES="bus: 70",
+        ZONES=files / "zones.txt",
+        OUTPUT=files / "model.gpkg",
+    )
+    line = read_model(model).lines.iloc[0]
+    assert (line.headway_min, line.vehicle_capacity) == (30, 70)
+    fields = {"MODEL": model, "PRODUCTIONS": "pop", "ATTRACTIONS": "jobs"}
+    estimate = run_algorithm("estimate_demand", **fields, TOTAL_TRIPS=9, OUTPUT=files / "trips.csv")
+    assert pd.read_csv(estimate).to_numpy().tolist() == [[1, 2, pytest.approx(9)]]
+    with pytest.raises(QgsProcessingException, match="not both"):
+        run_algorithm("estimate_demand", **fields, DETERRENCE=0, MEAN_COST=9, OUTPUT=estimate)
+
+
+def test_processing_imports_emme_and_route_sets(files):
+    emme = run_algorithm(
+        "import_emme", FOLDER=files / "emme", CRS=EXPORT_CRS, MATRICES="am", OUTPUT=files / "a.gpkg"
+    )
+    assert read_model(emme).demand["trips"].sum() == 124.5
+    tables = {name.upper(): files / f"{name}.txt" for name in ROUTE_SET}
+    routes = run_algorithm(
+        "import_routes", **tables, NAME="long", HEADWAY=4, OUTPUT=files / "b.gpkg"
+    )
+    assert set(read_model(routes).lines["headway_min"]) == {4}
