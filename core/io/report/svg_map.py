@@ -106,7 +106,7 @@ class SvgMap:
             for row in rows[np.argsort(shares[rows])]:
                 self._shapes.append(
                     _triangle(
-                        *places[row], 5 + 7 * math.sqrt(shares[row]), angles[entry], entry.colour
+                        places[row], 5 + 7 * math.sqrt(shares[row]), angles[entry], entry.colour
                     )
                 )
             self._key(_triangle((12, 7), 12, angles[entry], entry.colour), entry.label)
