@@ -1,8 +1,8 @@
 """The Import menu and its Processing algorithms, from raw files to a run."""
 
 import pandas as pd
-import processing
 import pytest
+import qgis.processing
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
 from qgis.PyQt.QtCore import QDate, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QDialog
 
 from support.exports import EXPORT, EXPORT_CRS, FEED, ROUTE_SET, WEDNESDAY, ZONES, write_files
 from support.qgis_app import new_project, run_and_wait, wait_for_tasks
-from transit_assignment import read_model
+from transit_assignment.core.io.model_files import read_model
 
 
 @pytest.fixture
@@ -144,7 +144,7 @@ def run_algorithm(key, **parameters):
     given = {
         name: str(value) if hasattr(value, "stem") else value for name, value in parameters.items()
     }
-    return processing.run(f"transit_assignment:{key}", given)["OUTPUT"]
+    return qgis.processing.run(f"transit_assignment:{key}", given)["OUTPUT"]
 
 
 def test_processing_imports_a_feed_and_estimates_its_demand(files):
