@@ -17,10 +17,12 @@ from .sources import ROOT
 
 _ON_SCREEN = f"""\
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface, plugins
 
 def open_example():
     iface.mainWindow().showMaximized()
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()  # The legend needs its room.
     plugins["{PLUGIN_FOLDER}"].show_dock()
     plugins["{PLUGIN_FOLDER}"].dock.workspace.open_example(then_run=True)
 
