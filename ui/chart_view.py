@@ -28,18 +28,18 @@ class ChartView(QWidget):
         self._chart: Chart | None = None
         self._picture: QPixmap | None = None
         self._hovered: Mark | None = None
-        self._selected = NO_ROW
+        self.selected = NO_ROW
         self.setMouseTracking(True)
         self.setMinimumSize(200, 120)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def show_chart(self, draw: Callable[[int, int], Chart] | None) -> None:
         """Show ``draw(width, height)``, or nothing. It is not called until it is needed."""
-        self._draw, self._chart, self._hovered, self._selected = draw, None, None, NO_ROW
+        self._draw, self._chart, self._hovered, self.selected = draw, None, None, NO_ROW
         self.update()
 
     def select(self, row: int) -> None:
-        self._selected = row
+        self.selected = row
         self.update()
 
     def chart(self) -> Chart | None:
@@ -62,7 +62,7 @@ class ChartView(QWidget):
             painter.drawPixmap(0, 0, self._picture)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for mark in chart.marks:
-                if mark is self._hovered or mark.row == self._selected:
+                if mark is self._hovered or mark.row == self.selected:
                     _emphasise(painter, mark)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from .styles import StyleClass
 _LINE_COLOURS = ("#0072b2", "#d55e00", GREEN, PURPLE, "#e69f00", "#56b4e9", "#332288", "#882255")
 _ZONE_NAME = name_or_id("zone_id")
 _ANY_SCALE = 1e9
-_LEAST_SHARE_LABELLED = 0.03
+_RIDES_LABELLED = 8
 
 
 class AnswerLayer(NamedTuple):
@@ -48,19 +47,20 @@ def selection_layers(selection: Selection) -> list[AnswerLayer]:
     largest = zones[["trips_from", "trips_to"]].max(axis=1).max()
 
     def ends(name: str, field: str, title: str, colour: str) -> AnswerLayer:
-        classes = [StyleClass("", colour, title)]
+        classes = [StyleClass("", colour, tr("Zone"))]
         style = styles.point_style(
             field,
             largest,
             classes,
             overview=overview,
             size_title=tr("Size: trips"),
+            largest_mm=6,
             name=_ZONE_NAME,
         )
         return AnswerLayer(name, zones[zones[field] > 0], title, style)
 
     classes = [
-        StyleClass('"selected"', styles.DARK_BLUE, tr("Where they were selected"), True),
+        StyleClass('"selected"', styles.INK, tr("Where they were selected"), True),
         StyleClass('NOT "selected"', styles.BLUE, tr("The rest of their trips")),
     ]
     bands = styles.band_style("volume", corridors["volume"].max(), classes, overview=overview)
@@ -83,8 +83,10 @@ def strategy_layers(strategy: Strategy) -> list[AnswerLayer]:
     segments = segments.assign(line_rank=by_use.index.get_indexer(segments["line_name"]))
     classes = [
         StyleClass(f'"line_rank" = {rank}', colour, f"{format_number(100 * share)}%: {line}", True)
-        for rank, ((line, share), colour) in enumerate(zip(by_use.items(), cycle(_LINE_COLOURS)))
+        for rank, ((line, share), colour) in enumerate(zip(by_use.items(), _LINE_COLOURS))
     ]
+    if len(by_use) > len(classes):
+        classes.append(StyleClass("ELSE", styles.GREY, tr("Other lines")))
     bands = styles.band_style(
         "share",
         1.0,
@@ -107,7 +109,7 @@ def strategy_layers(strategy: Strategy) -> list[AnswerLayer]:
         _pins("origin", strategy.zones.iloc[:1], tr("Origin"), GREEN),
         _pins("destination", strategy.zones.iloc[1:], tr("Destination"), styles.ORANGE),
         AnswerLayer("stops", strategy.stops, stop_title, stops),
-        AnswerLayer("legs", strategy.legs, tr("Branches"), _leg_style()),
+        AnswerLayer("legs", strategy.legs, tr("Branches"), _leg_style(rides)),
         AnswerLayer("segments", segments.drop(columns="volume"), tr("Lines ridden"), bands),
     ]
 
@@ -153,6 +155,7 @@ def count_layers(comparison: CountComparison) -> list[AnswerLayer]:
         classes,
         overview=styles.overview_scale(counts),
         size_title=tr("Size: difference in boardings"),
+        largest_mm=6,
         name='"name"',
     )
     return [AnswerLayer("counts", counts, tr("Counts"), style)]
@@ -182,7 +185,7 @@ def _pins(name: str, zones: pd.DataFrame, title: str, colour: str) -> AnswerLaye
     )
 
 
-def _leg_style() -> str:
+def _leg_style(rides: pd.DataFrame) -> str:
     """Walks are dotted. A ride is only the thread that carries its label: its band is beside it."""
 
     def line(colour: str, pattern: str, width: str) -> str:
@@ -194,8 +197,9 @@ def _leg_style() -> str:
         qml.Rule(tr("Walk"), f"NOT ({is_ride})", line(styles.INK, "dot", '0.3 + 0.6 * "share"')),
         qml.Rule(tr("Ride"), is_ride, line(styles.GREY, "solid", "0.1")),
     ]
+    least = min(rides["share"].nlargest(_RIDES_LABELLED), default=1) - 1e-6
     text = (
-        f"""CASE WHEN {is_ride} AND "share" >= {_LEAST_SHARE_LABELLED} """
+        f"""CASE WHEN {is_ride} AND "share" >= {least:.6f} """
         """THEN "line_id" || ' (' || round(100 * "share") || '%)' END"""
     )
     labels = _labels(text, {"placement": 4, "priority": 7})

@@ -6,8 +6,12 @@ from transit_assignment.core.model.build import build_model
 from .cases import PLAIN_COSTS, small_tables
 
 
+def uncongested(tables, **settings):
+    return build_model(tables, {**PLAIN_COSTS, "congestion": "none", **settings})
+
+
 def run_tables(tables, **settings):
-    return assign(build_model(tables, {**PLAIN_COSTS, "congestion": "none", **settings}))
+    return assign(uncongested(tables, **settings))
 
 
 def small_run(lines, demand, *, capacity=10, **settings):
@@ -15,13 +19,17 @@ def small_run(lines, demand, *, capacity=10, **settings):
     return run_tables(small_tables(lines, demand, capacity=capacity), **settings)
 
 
-def two_way_run():
+def two_way_model():
     """One line, A to C and back, with 150 riders all the way out and 120 from C to B."""
     demand = {("A", "C"): 150, ("C", "B"): 120}
     tables = small_tables({"L": (6, "A", 5, "B", 5, "C")}, demand, capacity=10)
     tables["lines"]["two_way"] = True
     tables["stops"]["name"] = ["Alto", "", "Centro"]
-    return run_tables(tables)
+    return uncongested(tables)
+
+
+def two_way_run():
+    return assign(two_way_model())
 
 
 def circular_run(demand):
@@ -30,10 +38,10 @@ def circular_run(demand):
     return run_tables(tables)
 
 
-def two_class_run():
+def two_class_model():
     """From A to B: 30 who may ride anything take the metro, and 10 kept to buses take the bus."""
     tables = small_tables({"bus": (10, "A", 30, "B"), "metro": (4, "A", 6, "B")}, {("A", "B"): 0})
     tables["lines"]["mode"] = ["bus", "metro"]
     tables["demand"] = tables["demand"].iloc[[0, 0]].assign(trips=[30, 10]).reset_index(drop=True)
     tables["demand"]["class"] = ["any", "bus only"]
-    return run_tables(tables, classes={"bus only": {"allowed_modes": "bus", "wait_weight": 2}})
+    return uncongested(tables, classes={"bus only": {"allowed_modes": "bus", "wait_weight": 2}})

@@ -24,6 +24,7 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QTransform
 
 from ...core.analysis.places import Place, place_of
 from ...core.analysis.result import Result
@@ -32,8 +33,10 @@ from ..results.run import Run
 
 _LAYERS = ("stops", "segments", "uncongested", "road_links", "corridors")  # From the top down.
 _TOLERANCE_MM = 1.5
-_WIDEST_BAND_MM = 18
-_MOST_PLACES = 12
+_REACHES_MM = (20, 10, 5)
+_MOST_FEATURES = 800
+_MOST_PLACES = 8
+_MM_AN_INCH = 25.4
 
 
 class _Hit(NamedTuple):
@@ -65,25 +68,48 @@ def _hits(
     """For each feature in reach: by how many millimetres it is missed, its size, and its row."""
     context = QgsRenderContext.fromMapSettings(view)
     context.expressionContext().appendScope(QgsExpressionContextUtils.layerScope(layer))
-    unit = view.mapUnitsPerPixel() * view.outputDpi() / 25.4
-    around = QgsRectangle(point, point).buffered(_WIDEST_BAND_MM * unit)
-    request = QgsFeatureRequest().setFilterRect(around)
-    request.setDestinationCrs(view.destinationCrs(), view.transformContext())
+    pointer = _on_screen(QgsGeometry.fromPointXY(point), view).asPoint()
     renderer = layer.renderer().clone()
     renderer.startRender(context, layer.fields())
     try:
-        for feature in layer.getFeatures(request):
+        for feature in _features_near(layer, view, point):
             context.expressionContext().setFeature(feature)
             for symbol in renderer.symbolsForFeature(feature, context)[:1]:
-                miss, size = _miss(feature, symbol, context, point, unit)
+                miss, size = _miss(_on_screen(feature.geometry(), view), symbol, context, pointer)
                 if miss <= _TOLERANCE_MM:
                     yield miss, size, feature.id() - 1
     finally:
         renderer.stopRender(context)
 
 
+def _features_near(
+    layer: QgsVectorLayer, view: QgsMapSettings, point: QgsPointXY
+) -> list[QgsFeature]:
+    """Where features crowd the map is zoomed out and its bands are thin, so less reach will do."""
+    unit = view.mapUnitsPerPixel() * view.outputDpi() / _MM_AN_INCH
+    for reach in _REACHES_MM:
+        request = QgsFeatureRequest().setFilterRect(
+            QgsRectangle(point, point).buffered(reach * unit)
+        )
+        request.setDestinationCrs(view.destinationCrs(), view.transformContext())
+        if reach != _REACHES_MM[-1]:
+            request.setLimit(_MOST_FEATURES)
+        features = list(layer.getFeatures(request))
+        if len(features) < _MOST_FEATURES:
+            break
+    return features
+
+
+def _on_screen(geometry: QgsGeometry, view: QgsMapSettings) -> QgsGeometry:
+    """In millimetres, with y upwards. In degrees, QGIS would round a street's width to nothing."""
+    mm_a_pixel = _MM_AN_INCH / view.outputDpi()
+    geometry.mapToPixel(view.mapToPixel())
+    geometry.transform(QTransform.fromScale(mm_a_pixel, -mm_a_pixel))
+    return geometry
+
+
 def _miss(
-    feature: QgsFeature, symbol: Any, context: QgsRenderContext, point: QgsPointXY, unit: float
+    shape: QgsGeometry, symbol: Any, context: QgsRenderContext, point: QgsPointXY
 ) -> tuple[float, float]:
     def drawn(key: Any, fixed: float) -> float:
         overrides = symbol.symbolLayer(0).dataDefinedProperties()
@@ -91,14 +117,14 @@ def _miss(
 
     if isinstance(symbol, QgsMarkerSymbol):
         size = drawn(SYMBOL_SIZE, symbol.size())
-        return max(feature.geometry().asPoint().distance(point) / unit - size / 2, 0), size
+        return max(shape.asPoint().distance(point) - size / 2, 0), size
     if not isinstance(symbol, QgsLineSymbol):
         return math.inf, 0
     width = drawn(SYMBOL_WIDTH, symbol.width())
     # A band of the user's own style may sit on the axis: the right side still tells the direction.
     offset = drawn(SYMBOL_OFFSET, width / 2)
-    right, beyond = _beside(feature.geometry(), point)
-    return math.hypot(max(abs(right / unit - offset) - width / 2, 0), beyond / unit), width
+    right, beyond = _beside(shape, point)
+    return max(math.hypot(right - offset, beyond) - width / 2, 0), width
 
 
 def _beside(line: QgsGeometry, point: QgsPointXY) -> tuple[float, float]:

@@ -72,6 +72,7 @@ class FindPanel(QWidget):
 
     def _connect(self) -> None:
         self._workspace.current_changed.connect(self._follow_run)
+        self._workspace.project_loaded.connect(self.ranking.threshold.clear)
         self.pick_button.pressed.connect(lambda: self._workspace.set_run_visible(True))
         self.pick_button.picked.connect(self._pick)
         self.line_box.chosen.connect(self.show_profile)
@@ -90,7 +91,6 @@ class FindPanel(QWidget):
     def _take(self, result: Result | None) -> None:
         """A profile stays open through a re-run, to show what the change did."""
         self._result = result
-        self.setEnabled(result is not None)
         self.ranking.set_result(result)
         if result is None:
             self.pick_button.setChecked(False)

@@ -32,6 +32,7 @@ class PlaceView(QWidget):
         self.title.setStyleSheet("font-weight: bold")
         self.others = QComboBox()
         self.others.setToolTip(tr("The other bands and stops where you clicked"))
+        self.others.setStyleSheet("QComboBox { font-weight: bold }")
         let_shrink(self.others)
         self.others.activated.connect(self._show)
         self.figures = plain_label()

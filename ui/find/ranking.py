@@ -32,6 +32,7 @@ class Ranking(QWidget):
         self.threshold.setSingleStep(10)
         self.threshold.setSuffix("%")
         self.threshold.setValue(100)
+        self.threshold.setClearValue(100)
         self.threshold.setShowClearButton(False)
         self.threshold.setKeyboardTracking(False)
         self.threshold.setToolTip(tr("A corridor is listed where a line is fuller than this."))

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from qgis.core import QgsProject
 
 from .. import canvas, layers
+from ..connections import Connections
 from ..results.folders import remove
 from ..workspace import Workspace
 
@@ -16,7 +18,11 @@ GROUP_KEY = "answer"
 class AnswerMap:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._drafts: set[Path] = set()
+        self._unsaved: set[Path] = set()  # Files that no saved project refers to.
+        self._retired: set[Path] = set()  # Off the map, but the project as last saved needs them.
+        self._outside = Connections()
+        self._outside.add(QgsProject.instance().projectSaved, self._follow_save)
+        workspace.project_loaded.connect(self._retired.clear)
 
     @property
     def exists(self) -> bool:
@@ -25,7 +31,7 @@ class AnswerMap:
     def new_path(self) -> Path:
         """Where to write the next answer. The file goes when it is no longer shown."""
         path = self._workspace.new_output_path("answer.gpkg")
-        self._drafts.add(path)
+        self._unsaved.add(path)
         return path
 
     def show(self, name: str, path: Path, titles: dict[str, str], *, visible: bool) -> None:
@@ -33,13 +39,12 @@ class AnswerMap:
         if not titles:
             self.remove()
             return
-        self._drafts.discard(path)
-        self._remove_layers()
+        self._remove_layers(sparing=path)
         opened = layers.open_layers(path, titles)
         layers.add_group(GROUP_KEY, name, opened)
         for node in QgsProject.instance().layerTreeRoot().findLayers():
-            if node.layer() in opened.values():
-                node.setExpanded(True)
+            if node.layer() in opened.values():  # Only a legend of several entries tells anything.
+                node.setExpanded(len(node.layer().renderer().rootRule().children()) > 1)
         self.set_visible(visible)
         if visible:
             canvas.zoom_to_layers(self._workspace.iface.mapCanvas(), opened.values())
@@ -56,12 +61,25 @@ class AnswerMap:
             self._workspace.set_run_visible(True)
         self._remove_layers()
 
-    def _remove_layers(self) -> None:
+    def close_down(self) -> None:
+        self._outside.close()
+
+    def _remove_layers(self, sparing: Path | None = None) -> None:
         shown = {layers.layer_file(layer) for layer in layers.group_layers(GROUP_KEY).values()}
         layers.remove_group(GROUP_KEY)
-        # The user may have dragged a layer out of the group, to keep it.
+        self._retired.update(filter(None, shown - self._unsaved))
+        self._unsaved -= self._delete_unused(file for file in self._unsaved if file != sparing)
+
+    def _follow_save(self) -> None:
+        self._delete_unused(self._retired)
+        self._retired.clear()
+        in_use = layers.open_files()
+        self._unsaved = {file for file in self._unsaved if file.resolve() not in in_use}
+
+    def _delete_unused(self, files: Iterable[Path]) -> set[Path]:
+        """The user may have dragged a layer out of the group, to keep it."""
         in_use, folder = layers.open_files(), self._workspace.history.folder
-        for file in self._drafts.union(filter(None, shown)):
-            if folder.owns(file) and file.resolve() not in in_use:
-                remove(file)
-        self._drafts.clear()
+        unused = {file for file in files if folder.owns(file) and file.resolve() not in in_use}
+        for file in unused:
+            remove(file)
+        return unused

@@ -54,7 +54,6 @@ class UnderstandPanel(QWidget):
         top = row(self.questions, self.export_button, self.clear_button)
         column(top, self.progress_bar, *self._pages, parent=self).setContentsMargins(4, 4, 4, 4)
         self._connect()
-        self.setEnabled(False)
         self.turn_to(self.riders)
 
     @property
@@ -69,6 +68,7 @@ class UnderstandPanel(QWidget):
 
     def close_down(self) -> None:
         self.page.hide()  # Which puts its map tools away.
+        self.map.close_down()
         self.highlight.clear()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -115,7 +115,6 @@ class UnderstandPanel(QWidget):
         if self._result is not None:  # Otherwise the map came with the project, and may stay.
             self.map.remove()
         self._result = result
-        self.setEnabled(result is not None)
         for page in self._pages:
             page.set_result(result)
         self._answer(keep_map=True)

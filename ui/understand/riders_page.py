@@ -80,12 +80,12 @@ class RidersPage(QuestionPage):
     def describe(self, answer: Selection) -> str:
         if answer.trips.empty:
             return tr("{riders}: none.", riders=answer.name)
-        return tr(
-            "{riders}: {total}. Pairs of zones: {pairs}.",
-            riders=answer.name,
+        figures = tr(
+            "Trips: {total}. Pairs of zones: {pairs}.",
             total=format_number(answer.total),
             pairs=format_number(len(answer.trips)),
         )
+        return f"{answer.name}\n{figures}"
 
     def fill(self, answer: Selection) -> None:
         self.table.set_frame(answer.trips)

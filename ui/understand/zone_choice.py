@@ -29,9 +29,11 @@ class ZoneChoice(QWidget):
         self.pick_button.toggled.connect(self._show_centres)
         self.pick_button.picked.connect(self._pick)
         row(self.box, self.pick_button, parent=self)
+        self.set_result(None)
 
     def set_result(self, result: Result | None) -> None:
         self.pick_button.setChecked(False)
+        self.pick_button.setEnabled(result is not None)
         if result is None:
             self.box.fill([], [])
         else:

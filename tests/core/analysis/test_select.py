@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support.cases import corridor, spiess_florian
-from support.exploring import two_class_run
+from support.exploring import two_class_model
 from transit_assignment import (
     Cancelled,
     InputError,
@@ -59,9 +59,9 @@ def test_a_congested_selection_uses_the_equilibrium_mix_also_from_a_saved_run(tm
 
 
 def test_all_classes_are_counted():
-    assert pairs(select_riders(two_class_run(), from_stop="A", to_stop="B")) == pytest.approx(
-        {"AB": 40}
-    )
+    assert pairs(
+        select_riders(assign(two_class_model()), from_stop="A", to_stop="B")
+    ) == pytest.approx({"AB": 40})
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from support.cases import corridor, small_tables, spiess_florian
-from support.exploring import circular_run, run_tables, small_run, two_class_run
+from support.exploring import circular_run, run_tables, small_run, two_class_model
 from transit_assignment import InputError, assign, travel_times, trip_strategy
 from transit_assignment.core.example import example_model
 
@@ -71,7 +71,7 @@ def test_the_branches_of_a_spread_out_strategy_account_for_its_times():
 
 
 def test_each_class_has_its_own_strategy_and_times():
-    result = two_class_run()
+    result = assign(two_class_model())
     assert rides(trip_strategy(result, "A", "B", class_name="any")) == {"metro AB": 1}
     assert rides(trip_strategy(result, "A", "B", class_name="bus only")) == {"bus AB": 1}
     times = travel_times(result, "B", class_name="bus only").zones.iloc[0]
