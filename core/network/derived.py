@@ -12,12 +12,14 @@ from ..geometry import line_wkb, straight_lines_wkb
 from ..model.model import Model
 from ..model.settings import Settings
 from ..progress import SILENT, Progress
+from .connectors import connectors
 from .itineraries import call_table, numbered
 from .ride_checks import check_rides
 from .rides import Rides, hops_of, make_rides
 from .runs import plan_runs
 from .shapes import shape_coords
-from .walks import WalkMaker
+from .transfers import walk_links
+from .walk_finder import WalkFinder
 
 
 def complete_model(model: Model, settings: Settings, progress: Progress = SILENT) -> Model:
@@ -29,15 +31,15 @@ def complete_model(model: Model, settings: Settings, progress: Progress = SILENT
     cache: dict = {}
     rides = make_rides(model, settings, progress.part(0, 0.6), cache)
     warnings = raise_on_errors(check_rides(model, rides, settings))
-    walks = WalkMaker(model, rides.segments, settings, cache)
+    finder = WalkFinder(model, rides.segments, settings, cache)
     lines, line_stops = _lines_and_calls(model, rides)
-    connectors = walks.connectors(progress.part(0.6, 0.8))
+    access = connectors(finder, progress.part(0.6, 0.8))
     return replace(
         model,
         lines=lines,
         line_stops=line_stops,
-        connectors=_connector_table(model, connectors) if len(model.zones) else model.connectors,
-        walk_links=_walk_link_table(model, walks.walk_links(progress.part(0.8, 1))),
+        connectors=_connector_table(model, access) if len(model.zones) else model.connectors,
+        walk_links=_walk_link_table(model, walk_links(finder, progress.part(0.8, 1))),
         warnings=(*model.warnings, *warnings),
     )
 
@@ -47,14 +49,14 @@ def generate_walk_links(
 ) -> pd.DataFrame:
     """The transfers alone, as ``complete_model`` would give them, without tracing the lines."""
     segments = hops_of(plan_runs(model, settings, progress.part(0, 0.2), {}))
-    links = WalkMaker(model, segments, settings, {}).walk_links(progress.part(0.2, 1))
+    links = walk_links(WalkFinder(model, segments, settings, {}), progress.part(0.2, 1))
     return _walk_link_table(model, links)
 
 
-def _connector_table(model: Model, connectors: pd.DataFrame) -> pd.DataFrame:
-    zones, stops = model.zones.iloc[connectors["zone"]], model.stops.iloc[connectors["stop"]]
+def _connector_table(model: Model, links: pd.DataFrame) -> pd.DataFrame:
+    zones, stops = model.zones.iloc[links["zone"]], model.stops.iloc[links["stop"]]
     ids = {"zone_id": zones["zone_id"].to_numpy(), "stop_id": stops["stop_id"].to_numpy()}
-    return _link_table(ids, connectors, zones, stops)
+    return _link_table(ids, links, zones, stops)
 
 
 def _walk_link_table(model: Model, links: pd.DataFrame) -> pd.DataFrame:

@@ -14,8 +14,10 @@ from .shapes import is_ring
 
 # Stops on opposite kerbs are one pair up to this far apart along the street, as across a junction.
 _FACING_M = 80.0
+# Where such pairs show that each direction has its own stops, a pair may be a block or two apart.
+_STAGGERED_M = 250.0
 _ON_THE_LINE_M = 0.5
-_FEWEST_TO_TELL_THE_SIDE = 3
+_FEWEST_TO_TELL = 3
 
 LEFT, RIGHT = 1, -1
 
@@ -38,20 +40,23 @@ class Roadside(NamedTuple):
         point, measure, distance, left = (column[::-1] for column in self.passes)
         return self._replace(passes=Passes(point, self.length_m - measure, distance, -left))
 
-    def gives_way(self, kerb: int) -> np.ndarray:
+    def gives_way(self, kerb: int, within_m: float = _FACING_M) -> np.ndarray:
         """True for each pass across the street from a stop at the kerb."""
         point, measure, _, left = self.passes
         is_across = left * kerb < -_ON_THE_LINE_M
         at_kerb = np.flatnonzero(~is_across)
-        first = np.searchsorted(measure[at_kerb], measure - _FACING_M)
-        last = np.searchsorted(measure[at_kerb], measure + _FACING_M, "right")
+        first = np.searchsorted(measure[at_kerb], measure - within_m)
+        last = np.searchsorted(measure[at_kerb], measure + within_m, "right")
         for row in np.flatnonzero(is_across):
             is_across[row] = (point[at_kerb[first[row] : last[row]]] != point[row]).any()
         return is_across
 
     def calls(self, kerb: int, *, circular: bool) -> np.ndarray:
         """The stops served, in order. One that the line passes twice is served twice."""
-        passes = self.passes.take(~self.gives_way(kerb))
+        gives_way = self.gives_way(kerb)
+        if np.count_nonzero(gives_way) >= _FEWEST_TO_TELL:
+            gives_way = self.gives_way(kerb, _STAGGERED_M)
+        passes = self.passes.take(~gives_way)
         by_stop = passes.take(np.argsort(passes.point, kind="stable"))
         point, measure, distance, _ = by_stop
         # Round a corner the line comes closest to a stop twice, within a few metres.
@@ -79,7 +84,7 @@ def infer_kerb(roadsides: Iterable[Roadside]) -> int:
         left = roadside.passes.left
         on_left += np.count_nonzero((left > _ON_THE_LINE_M) & ~roadside.gives_way(RIGHT))
         on_right += np.count_nonzero((left < -_ON_THE_LINE_M) & ~roadside.gives_way(LEFT))
-    return LEFT if on_left >= max(_FEWEST_TO_TELL_THE_SIDE, 2 * on_right + 1) else RIGHT
+    return LEFT if on_left >= max(_FEWEST_TO_TELL, 2 * on_right + 1) else RIGHT
 
 
 def _is_one_visit(apart_m: np.ndarray, first_m: np.ndarray, second_m: np.ndarray) -> np.ndarray:

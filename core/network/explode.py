@@ -8,11 +8,13 @@ from ..errors import raise_on_errors
 from ..model.model import Model
 from ..model.settings import Settings
 from ..progress import SILENT, Progress
+from .connectors import connectors
 from .network import Network
 from .ride_checks import check_rides
 from .rides import make_rides
 from .road_links import road_link_tables
-from .walks import WalkMaker
+from .transfers import walk_links
+from .walk_finder import WalkFinder
 
 _LINE_COLUMNS = [
     *("line_id", "name", "route_id", "mode", "headway_min", "vehicle_capacity", "seats", "fare"),
@@ -32,7 +34,7 @@ def build_network(
     cache = {} if cache is None else cache
     rides = make_rides(model, settings, progress.part(0, 0.6), cache)
     warnings = raise_on_errors(check_rides(model, rides, settings))
-    walks = WalkMaker(model, rides.segments, settings, cache)
+    finder = WalkFinder(model, rides.segments, settings, cache)
     running, line = np.unique(rides.segments["line"], return_inverse=True)
     lines = model.lines[_LINE_COLUMNS].iloc[running].reset_index(drop=True)
     road_links, segment_roads = road_link_tables(rides, model.roads)
@@ -41,8 +43,8 @@ def build_network(
         zones=model.zones[["zone_id", "name", "lon", "lat", "geometry"]].reset_index(drop=True),
         lines=lines.assign(fare=lines["fare"].fillna(0.0)),
         segments=rides.segments.assign(line=line),
-        connectors=walks.connectors(progress.part(0.6, 0.8)),
-        walk_links=walks.walk_links(progress.part(0.8, 1)),
+        connectors=connectors(finder, progress.part(0.6, 0.8)),
+        walk_links=walk_links(finder, progress.part(0.8, 1)),
         road_links=road_links,
         segment_roads=segment_roads,
         warnings=tuple(warnings),

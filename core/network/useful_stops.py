@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..progress import Progress
 from .cache import digest
+from .driving import minutes_a_metre
 from .ragged import join, least_in_group, offsets_of, rank_in_group, starts_group
 
 _ROWS_AT_ONCE = 500_000
@@ -27,6 +28,15 @@ class Walks(NamedTuple):
 
     def take(self, rows: np.ndarray) -> Walks:
         return Walks(*(column[rows] for column in self))
+
+    def merged(self, others: Walks) -> Walks:
+        """These and the others, with the shortest walk of each pair of ends."""
+        both = Walks(*map(np.concatenate, zip(self, others)))
+        ends = both.origin * (both.stop.max(initial=0) + 1) + both.stop
+        return both.take(least_in_group(ends, both.metres))
+
+    def minutes(self, speed_kmh: float) -> np.ndarray:
+        return self.metres * minutes_a_metre(speed_kmh)
 
 
 class Services:
@@ -64,7 +74,7 @@ class Services:
         Past ``most`` stops, the nearest of each mode stays, then those that bring the most lines
         for their distance.
         """
-        walks = walks.take(np.flatnonzero(np.isfinite(walks.metres)))
+        walks = walks.take(np.isfinite(walks.metres))
         walks = walks.take(np.lexsort((walks.stop, walks.metres, walks.origin)))
         calls_at = np.bincount(self.stop, minlength=walks.stop.max(initial=0) + 1)
         firsts = np.flatnonzero(starts_group(walks.origin))

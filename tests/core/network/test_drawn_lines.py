@@ -69,6 +69,12 @@ def test_of_two_facing_stops_a_line_serves_the_one_at_its_kerb():
     assert itinerary(sketch.network(driving_side="left"), "east") == "N0 N1 N2"
 
 
+def test_a_stop_across_the_street_is_skipped_further_along_only_where_stops_come_in_pairs():
+    zigzag = Sketch(A=(0, -8), B=(150, 8), C=(300, -8)).line("1", shape=STREET)
+    assert itinerary(zigzag.network(), "1") == "A B C"
+    assert itinerary(kerbs().stops(B=(150, 8)).line("1", shape=STREET).network(), "1") == "S0 S1 S2"
+
+
 def test_out_and_back_along_one_street_serves_each_kerb_in_turn():
     network = kerbs().line("1", shape=[(0, 0), (1030, 0), (0, 0)]).network()
     assert itinerary(network, "1") == "S0 S1 S2 N2 N1 N0"

@@ -1,0 +1,90 @@
+"""Connectors between zones and stops: the model's own where it has the table, else generated."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import cKDTree
+
+from ..i18n import tr
+from ..progress import Progress
+from .cache import digest, remembered
+from .runs import positions
+from .useful_stops import Walks
+from .walk_finder import WalkFinder
+from .walking import Walking
+from .zone_areas import stops_around, stops_inside
+
+# The engine's time grows with the number of walks, so each zone gets only so many.
+_MOST_CONNECTORS = 24
+_STOPS_SEEN = 400
+# How far a zone given as a point is taken to stretch, where no other zone is nearer.
+_WIDEST_ZONE_M = 5000.0
+
+_Pairs = tuple[np.ndarray, np.ndarray]
+"""Zones, numbered as points, and a stop for each."""
+
+
+def connectors(finder: WalkFinder, progress: Progress) -> pd.DataFrame:
+    """``Network.connectors``."""
+    model = finder.model
+    if model.connectors is not None:
+        zone = positions(model.zones, "zone_id", model.connectors["zone_id"])
+        stop = positions(model.stops, "stop_id", model.connectors["stop_id"])
+        time_min = model.connectors["time_min"].to_numpy(dtype=float)
+    else:
+        key = digest(finder.key, model.zones[["geometry"]])
+        walks = remembered(finder.cache, "connectors", key, lambda: _generate(finder, progress))
+        zone, stop = walks.origin - finder.first_zone, walks.stop
+        time_min = walks.minutes(finder.settings.walk_speed_kmh)
+    return pd.DataFrame({"zone": zone, "stop": stop, "time_min": time_min})
+
+
+def _generate(finder: WalkFinder, progress: Progress) -> Walks:
+    """To the stops within the radius or inside the zone. A zone with none looks further."""
+    message = tr("Joining the zones to the stops")
+    progress.update(0, message)
+    walking = finder.walking(progress)
+    progress.update(0.4, message)
+    zones = np.arange(finder.first_zone, len(finder.points))
+    near = finder.nearby(zones, finder.settings.access_radius_m, _STOPS_SEEN, progress)
+    inside = _inside_beyond_radius(finder, walking, progress)
+    cut_off = np.setdiff1d(zones, near.origin[np.isfinite(near.metres)])
+    roundabout = near.take(np.isin(near.origin, cut_off))
+    pairs = [inside, (roundabout.origin, roundabout.stop)]
+    pairs += _last_resorts(finder, walking, np.setdiff1d(cut_off, inside[0]), progress)
+    zone, stop = map(np.concatenate, zip(*pairs))
+    far = Walks(zone, stop, walking.metres(zone, stop, np.inf, progress))
+    progress.update(0.8, message)
+    return finder.services.choose(near.merged(far), _MOST_CONNECTORS, progress)
+
+
+def _inside_beyond_radius(finder: WalkFinder, walking: Walking, progress: Progress) -> _Pairs:
+    areas, stops = finder.model.zones["geometry"].to_numpy(), finder.points[: finder.first_zone]
+    zone, stop = remembered(
+        finder.cache, "inside", digest(stops, areas), lambda: stops_inside(areas, stops, progress)
+    )
+    zone = zone + finder.first_zone
+    is_beyond = walking.straight_m(zone, stop) > finder.settings.access_radius_m
+    is_wanted = is_beyond & np.isin(stop, finder.services.served)
+    return zone[is_wanted], stop[is_wanted]
+
+
+def _last_resorts(
+    finder: WalkFinder, walking: Walking, zones: np.ndarray, progress: Progress
+) -> list[_Pairs]:
+    """For a polygon, the stops around its edge. For a point, those that it is nearest to."""
+    served, first_zone = finder.services.served, finder.first_zone
+    if not len(zones) or not len(served):
+        return []
+    areas = finder.model.zones["geometry"].to_numpy()[zones - first_zone]
+    has_area = pd.notna(areas)
+    stops = cKDTree(walking.xyz[served])
+    metres, nearest = cKDTree(walking.xyz[first_zone:]).query(stops.data)
+    is_own = np.isin(nearest + first_zone, zones[~has_area]) & (metres <= _WIDEST_ZONE_M)
+    pairs = [(nearest[is_own] + first_zone, served[is_own])]
+    for zone, area in zip(zones[has_area], areas[has_area]):
+        progress.check()
+        around = served[stops_around(area, stops, finder.settings.access_radius_m)]
+        pairs.append((np.full(len(around), zone), around))
+    return pairs

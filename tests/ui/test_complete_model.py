@@ -1,0 +1,33 @@
+"""Saving the generated tables from Processing, and running on them once edited."""
+
+import processing
+import pytest
+from qgis.core import QgsProcessingException, edit
+
+from support.qgis_app import run_and_wait, wait_for_tasks
+from transit_assignment.core.example import example_model
+from transit_assignment.core.io.model_files import write_model
+from transit_assignment.ui.layers import group_layers
+
+
+def test_connectors_can_be_saved_edited_and_reused(workspace, tmp_path):
+    write_model(example_model(), tmp_path / "town.gpkg")
+    output = tmp_path / "complete.gpkg"
+    files = {"MODEL": str(tmp_path / "town.gpkg"), "OUTPUT": str(output), "LOAD_LAYERS": True}
+    processing.run("transit_assignment:complete_model", files)
+    layers = group_layers("Generated: complete")
+    assert sorted(layers) == ["connectors", "line_stops", "walk_links"]
+    connectors = layers["connectors"]
+    assert all(feature.geometry().length() > 0 for feature in connectors.getFeatures())
+
+    with edit(connectors):
+        connectors.deleteFeatures([f.id() for f in connectors.getFeatures() if f["zone_id"] == "1"])
+    with pytest.raises(QgsProcessingException, match="open in this project"):
+        processing.run("transit_assignment:complete_model", files)
+
+    workspace.open_model(output)
+    wait_for_tasks()
+    run_and_wait(workspace)
+    demand = example_model().demand
+    cut_off = demand["trips"][(demand["origin"] == "1") | (demand["destination"] == "1")].sum()
+    assert workspace.current.summary["unassigned_trips"] == pytest.approx(cut_off)
