@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import os
 import sqlite3
 import struct
@@ -12,27 +14,19 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
-from ..model.shapes import read_shape
+from ..model.shapes import Kind
 from ..progress import SILENT, Progress
 from .atomic import replacing
+from .geopackage_index import add_spatial_index
 from .geopackage_reader import read_geopackage_layer
-from .geopackage_sql import CORE_TABLES, INDEX_TRIGGERS, STYLE_COLUMNS, quote, run
+from .geopackage_sql import CORE_TABLES, STYLE_COLUMNS, insert_rows, quote, run
 
 __all__ = ["add_layer", "drop_layer", "point_geometry", "read_geopackage_layer", "write_geopackage"]
 
 _SRS_ID = 4326
 _HEADER = struct.pack("<2sBBi", b"GP", 0, 1, _SRS_ID)
-_TYPE_NAMES = (
-    "GEOMETRY",
-    "POINT",
-    "LINESTRING",
-    "POLYGON",
-    "MULTIPOINT",
-    "MULTILINESTRING",
-    "MULTIPOLYGON",
-)
 _SQL_TYPES = {"b": "BOOLEAN", "i": "INTEGER", "u": "INTEGER", "f": "REAL"}
-_POINT, _LINE = b"\x01\x01\x00\x00\x00", b"\x01\x02\x00\x00\x00"
+_ROWS_AT_ONCE = 20_000
 
 
 def write_geopackage(
@@ -57,15 +51,18 @@ def write_geopackage(
         database.executescript("PRAGMA application_id = 1196444487; PRAGMA user_version = 10200;")
         database.execute("BEGIN")
         for name, frame in layers.items():
-            progress.check()
-            add_layer(database, name, frame, geometry_types.get(name))
+            add_layer(database, name, frame, geometry_types.get(name), progress)
         if styles:
             add_layer(database, "layer_styles", _style_table(styles, layers))
         database.execute("COMMIT")
 
 
 def add_layer(
-    database: sqlite3.Connection, name: str, frame: pd.DataFrame, geometry_type: str | None = None
+    database: sqlite3.Connection,
+    name: str,
+    frame: pd.DataFrame,
+    geometry_type: str | None = None,
+    progress: Progress = SILENT,
 ) -> None:
     for statement in CORE_TABLES:
         database.execute(statement)
@@ -84,8 +81,10 @@ def add_layer(
     run(
         database, "CREATE TABLE {table} ({columns})", table=quote(name), columns=", ".join(declared)
     )
-    insert = "INSERT INTO {} VALUES ({})".format(quote(name), ", ".join("?" * len(declared)))  # nosec B608
-    database.executemany(insert, zip(range(1, len(frame) + 1), *values))
+    rows = zip(range(1, len(frame) + 1), *values)
+    while block := list(itertools.islice(rows, _ROWS_AT_ONCE)):
+        progress.check()
+        insert_rows(database, name, len(declared), block)
     database.execute(
         "INSERT INTO gpkg_contents (table_name, identifier, data_type, srs_id) VALUES (?, ?, ?, ?)",
         (name, name, *(("attributes", None) if wkb is None else ("features", _SRS_ID))),
@@ -95,7 +94,7 @@ def add_layer(
             "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
             (name, geometry_type, _SRS_ID),
         )
-        _add_spatial_index(database, name, wkb)
+        add_spatial_index(database, name, wkb)
 
 
 def drop_layer(database: sqlite3.Connection, name: str) -> None:
@@ -130,7 +129,7 @@ def _geometry(frame: pd.DataFrame) -> list[bytes | None] | None:
 def point_geometry(frame: pd.DataFrame) -> list[bytes | None]:
     """WKB from ``lon`` and ``lat``."""
     return [
-        None if np.isnan(lon + lat) else _POINT + struct.pack("<dd", lon, lat)
+        None if math.isnan(lon + lat) else struct.pack("<BIdd", 1, Kind.POINT, lon, lat)
         for lon, lat in zip(frame["lon"].tolist(), frame["lat"].tolist())
     ]
 
@@ -148,13 +147,15 @@ def _of_one_type(wkb: list[bytes | None], if_empty: str | None) -> tuple[list[by
         multi = struct.pack("<BII", 1, codes[1], 1)
         wkb = [multi + shape if shape and _type_code(shape) == codes[0] else shape for shape in wkb]
         codes = codes[1:]
-    return wkb, _TYPE_NAMES[codes[0] if len(codes) == 1 else 0]
+    return wkb, Kind(codes[0]).name if len(codes) == 1 else "GEOMETRY"
 
 
 def _values(column: pd.Series) -> list[object]:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in _SQL_TYPES:
         return column.tolist()  # SQLite stores NaN as NULL.
     cells = column.astype(object).where(column.notna(), None).tolist()
+    if set(map(type, cells)) <= {str, type(None)}:
+        return cells
     plain = (cell.item() if isinstance(cell, np.generic) else cell for cell in cells)
     return [
         cell if cell is None or isinstance(cell, (str, int, float)) else str(cell) for cell in plain
@@ -170,43 +171,6 @@ def _unique_names(fields: pd.Index) -> list[str]:
         taken.add(name.lower())
         names.append(name)
     return names
-
-
-def _bounds(wkb: bytes) -> tuple[float, float, float, float] | None:
-    """West, east, south and north."""
-    if wkb.startswith((_POINT, _LINE)):
-        start = 5 if wkb.startswith(_POINT) else 9
-        numbers = struct.unpack_from(f"<{(len(wkb) - start) // 8}d", wkb, start)
-    else:
-        shape = read_shape(wkb)
-        numbers = np.concatenate(shape.paths()).ravel().tolist() if shape else ()
-    xs, ys = numbers[::2], numbers[1::2]
-    return (min(xs), max(xs), min(ys), max(ys)) if xs else None
-
-
-def _add_spatial_index(database: sqlite3.Connection, name: str, wkb: list[bytes | None]) -> None:
-    found = ((fid, _bounds(shape)) for fid, shape in enumerate(wkb, start=1) if shape)
-    boxes = [(fid, *box) for fid, box in found if box]
-    if boxes:
-        _, west, east, south, north = zip(*boxes)
-        database.execute(
-            "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? "
-            "WHERE table_name = ?",
-            (min(west), max(east), min(south), max(north), name),
-        )
-    if ("ENABLE_RTREE",) not in database.execute("PRAGMA compile_options").fetchall():
-        return
-    index = f"rtree_{name}_geom"
-    names = {"table": quote(name), "index": quote(index)}
-    run(database, "CREATE VIRTUAL TABLE {index} USING rtree(id, minx, maxx, miny, maxy)", **names)
-    database.executemany("INSERT INTO {index} VALUES (?, ?, ?, ?, ?)".format(**names), boxes)  # nosec B608
-    for suffix, trigger in INDEX_TRIGGERS.items():
-        run(database, "CREATE TRIGGER {name} " + trigger, name=quote(f"{index}_{suffix}"), **names)
-    database.execute(
-        "INSERT INTO gpkg_extensions VALUES (?, 'geom', 'gpkg_rtree_index', "
-        "'http://www.geopackage.org/spec120/#extension_rtree', 'write-only')",
-        (name,),
-    )
 
 
 def _style_table(styles: Mapping[str, str], layers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
+from collections.abc import Iterable, Sequence
 
 _WGS84_WKT = (
     'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
@@ -80,3 +81,11 @@ def run(
 ) -> sqlite3.Cursor:
     """Run a statement with ``values`` for its ? marks and quoted ``names`` for its fields."""
     return database.execute(template.format(**names), values)
+
+
+def insert_rows(
+    database: sqlite3.Connection, table: str, width: int, rows: Iterable[Sequence[object]]
+) -> None:
+    """Only the quoted name goes into the statement; the values are bound."""
+    marks = ", ".join("?" * width)
+    database.executemany(f"INSERT INTO {quote(table)} VALUES ({marks})", rows)  # nosec B608

@@ -132,6 +132,5 @@ def _replace_layers(path: Path, layers: Mapping[str, pd.DataFrame], progress: Pr
         for name in ours:
             drop_layer(database, name)
         for name, layer in layers.items():
-            progress.check()
-            add_layer(database, name, layer, _GEOMETRY_TYPES.get(name))
+            add_layer(database, name, layer, _GEOMETRY_TYPES.get(name), progress)
         database.execute("COMMIT")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..errors import Problem
+from .headers import field_names
 
 WGS84 = "EPSG:4326"
 
@@ -40,8 +41,10 @@ def as_raw_table(name: str, table: RawTable | pd.DataFrame) -> RawTable:
         crs = table.crs.to_wkt() if table.crs else None
         shapes = table.geometry
         frame = frame.drop(columns=shapes.name).assign(geometry=shapes.to_wkb().to_numpy())
-    if not pd.api.types.is_integer_dtype(frame.index) or frame.index.name is not None:
+    is_square = len(frame) > 0 and frame.columns.isin(frame.index).all()
+    if is_square or not pd.api.types.is_integer_dtype(frame.index) or frame.index.name is not None:
         frame = frame.reset_index(drop=frame.index.name in frame.columns)
     if isinstance(frame.index, pd.RangeIndex) and frame.index.start == 0:
         frame.index = frame.index + 1
-    return RawTable(name, frame.rename(columns=str), crs)
+    frame.columns = field_names(frame.columns)
+    return RawTable(name, frame, crs)

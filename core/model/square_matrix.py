@@ -70,7 +70,8 @@ def _top_labels(frame: pd.DataFrame, row: int) -> np.ndarray:
     if row >= 0:
         return to_texts(frame.iloc[row].to_numpy(dtype=object))
     labels = [header_text(field) for field in frame.columns]
-    if frame.columns[-1].startswith(OVERFLOW) and labels[0] in to_texts(frame.iloc[:, 0]):
+    lacks_corner = labels[0] != "" and frame.columns[-1].startswith(OVERFLOW)
+    if lacks_corner and labels[0] in to_texts(frame.iloc[:, 0]):
         labels = ["", *labels[:-1]]  # R leaves the corner out.
     return np.array(labels, dtype=object)
 
@@ -101,6 +102,8 @@ def _shared_ids(corner: str, top: np.ndarray, side: np.ndarray, zones: set[str])
     shared = len(across & down)
     if not shared and down & zones:
         shared = len(across & zones)
+    if corner and shared == 1 < len(across):
+        return 0
     return shared if shared * 2 >= min(len(across), len(down)) else 0
 
 
