@@ -27,6 +27,7 @@ _PUBLIC_MODULES = {
     "assign": ".core.run",
     "build_model": ".core.model.build",
     "check_model": ".core.run",
+    "complete_model": ".core.complete",
     "example_model": ".core.example",
     "read_model": ".core.io.model_files",
     "write_model": ".core.io.model_files",

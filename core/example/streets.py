@@ -77,7 +77,7 @@ class Ground:
 
     def roads(self) -> pd.DataFrame:
         """One road for each unbroken stretch of a street. They cross at shared vertices."""
-        stretches = defaultdict(list)
+        stretches: dict[tuple[str, bool], list[list[Place]]] = defaultdict(list)
         for start, end in sorted(self._avenues | set(self._side_streets())):
             is_avenue = (start, end) in self._avenues
             pieces = stretches[_street_name(start, end, is_avenue), is_avenue]

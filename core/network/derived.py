@@ -13,7 +13,7 @@ from ..model.model import Model
 from ..model.settings import Settings
 from ..progress import SILENT, Progress
 from .connectors import connectors
-from .itineraries import call_table, numbered
+from .itineraries import call_table
 from .ride_checks import check_rides
 from .rides import Rides, hops_of, make_rides
 from .runs import plan_runs
@@ -22,7 +22,7 @@ from .transfers import walk_links
 from .walk_finder import WalkFinder
 
 
-def complete_model(model: Model, settings: Settings, progress: Progress = SILENT) -> Model:
+def with_derived_tables(model: Model, settings: Settings, progress: Progress) -> Model:
     """The model with ``line_stops``, ``connectors`` and ``walk_links``, each with line geometry.
 
     It gives the same network as the model it came from. For that, a two-way line that serves
@@ -47,7 +47,7 @@ def complete_model(model: Model, settings: Settings, progress: Progress = SILENT
 def generate_walk_links(
     model: Model, settings: Settings, progress: Progress = SILENT
 ) -> pd.DataFrame:
-    """The transfers alone, as ``complete_model`` would give them, without tracing the lines."""
+    """The transfers alone, which need no tracing of the lines."""
     segments = hops_of(plan_runs(model, settings, progress.part(0, 0.2), {}))
     links = walk_links(WalkFinder(model, segments, settings, {}), progress.part(0.2, 1))
     return _walk_link_table(model, links)
@@ -70,7 +70,7 @@ def _link_table(
 ) -> pd.DataFrame:
     wkb = straight_lines_wkb(*(places[["lon", "lat"]].to_numpy(float) for places in (starts, ends)))
     table = pd.DataFrame({**ids, "time_min": links["time_min"].to_numpy()})
-    return numbered(table.assign(geometry=pd.Series(wkb, dtype=object)))
+    return _numbered(table.assign(geometry=pd.Series(wkb, dtype=object)))
 
 
 def _lines_and_calls(model: Model, rides: Rides) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -78,12 +78,13 @@ def _lines_and_calls(model: Model, rides: Rides) -> tuple[pd.DataFrame, pd.DataF
     line_ids, time_min = calls["line_id"].to_numpy(copy=True), calls["time_min"].to_numpy(copy=True)
     seq, is_kept = calls["seq"].to_numpy(copy=True), (calls["direction"] == 0).to_numpy(copy=True)
     starts = rides.offsets + np.arange(len(rides.offsets))
+    rows = [slice(start, end) for start, end in zip(starts, starts[1:])]
     lines, taken = model.lines.to_dict("records"), set(model.lines["line_id"])
     for number, back in enumerate(rides.runs):
         if not back.direction:
             continue
         out = rides.runs[number - 1].calls
-        out_rows, back_rows = slice(*starts[number - 1 : number + 1]), slice(*starts[number:][:2])
+        out_rows, back_rows = rows[number - 1], rows[number]
         if not np.array_equal(out.stop, back.calls.stop[::-1]):
             lines[back.line]["two_way"] = False
             lines.append(_way_back(lines[back.line], taken))
@@ -93,8 +94,8 @@ def _lines_and_calls(model: Model, rides: Rides) -> tuple[pd.DataFrame, pd.DataF
             # One time serves both ways, so times that differ are left to be derived again.
             time_min[out_rows][1:] = out.time_min[1:]
     calls = calls.assign(line_id=line_ids, seq=seq, time_min=time_min)[is_kept]
-    table = model.lines if len(lines) == len(model.lines) else numbered(pd.DataFrame(lines))
-    return table, numbered(calls.drop(columns=["line", "direction"]))
+    table = model.lines if len(lines) == len(model.lines) else _numbered(pd.DataFrame(lines))
+    return table, _numbered(calls.drop(columns=["line", "direction"]))
 
 
 def _way_back(line: dict, taken: set[str]) -> dict:
@@ -107,3 +108,8 @@ def _way_back(line: dict, taken: set[str]) -> dict:
     coords = shape_coords(line["geometry"])
     geometry = None if coords is None else line_wkb(coords[::-1])
     return {**line, "line_id": line_id, "geometry": geometry}
+
+
+def _numbered(table: pd.DataFrame) -> pd.DataFrame:
+    """With the row numbers that it will have as a layer."""
+    return table.set_index(pd.RangeIndex(1, len(table) + 1))

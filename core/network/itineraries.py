@@ -6,18 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..model.model import Model
-from ..model.settings import Settings
-from ..progress import SILENT, Progress
 from .ragged import end_to_end
-from .rides import Rides, make_rides
-
-
-def complete_itineraries(
-    model: Model, settings: Settings, progress: Progress = SILENT
-) -> pd.DataFrame:
-    """A table like ``Model.line_stops``: the way out of each line, a ring ending where it began."""
-    calls = call_table(model, make_rides(model, settings, progress, {}))
-    return numbered(calls[calls["direction"] == 0].drop(columns=["line", "direction", "geometry"]))
+from .rides import Rides
 
 
 def call_table(model: Model, rides: Rides) -> pd.DataFrame:
@@ -39,11 +29,6 @@ def call_table(model: Model, rides: Rides) -> pd.DataFrame:
             "time_min": np.insert(segments["time_min"].to_numpy(), firsts, 0.0),
             "can_board": end_to_end((own.can_board for own in calls), bool),
             "can_alight": end_to_end((own.can_alight for own in calls), bool),
-            "geometry": np.insert(segments["geometry"].to_numpy(), firsts, None),
+            "geometry": np.insert(segments["geometry"].to_numpy(), firsts, np.array(None)),
         }
     )
-
-
-def numbered(table: pd.DataFrame) -> pd.DataFrame:
-    """With the row numbers that it will have as a layer."""
-    return table.set_index(pd.RangeIndex(1, len(table) + 1))

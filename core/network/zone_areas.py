@@ -6,15 +6,11 @@ import numpy as np
 import shapely
 import shapely.wkb
 from scipy.spatial import cKDTree
+from shapely.geometry.base import BaseGeometry
 
 from ..geometry import wkb_parts
 from ..progress import Progress
 from .polylines import Polylines
-
-if hasattr(shapely, "contains_xy"):
-    _contains = shapely.contains_xy
-else:  # shapely 1.8
-    from shapely.vectorized import contains as _contains
 
 
 def stops_inside(
@@ -36,6 +32,14 @@ def stops_inside(
         pairs.append((np.full(len(inside), zone), inside))
     zones, inside = map(np.concatenate, zip(*pairs))
     return zones, inside
+
+
+def _contains(area: BaseGeometry, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    if hasattr(shapely, "contains_xy"):
+        return shapely.contains_xy(area, lon, lat)
+    from shapely.vectorized import contains  # shapely 1.8; newer ones deprecate it.
+
+    return contains(area, lon, lat)
 
 
 def stops_around(area: bytes, stops: cKDTree, radius_m: float) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Saving the generated tables from Processing, and running on them once edited."""
 
-import processing
 import pytest
+from qgis import processing
 from qgis.core import QgsProcessingException, edit
 
 from support.qgis_app import run_and_wait, wait_for_tasks

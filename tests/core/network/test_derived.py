@@ -6,12 +6,13 @@ import pandas as pd
 import pytest
 
 from support.sketch import Sketch, itinerary
+from transit_assignment.core.complete import complete_model
+from transit_assignment.core.errors import InputError
 from transit_assignment.core.example import example_model
 from transit_assignment.core.io.model_files import read_model, write_model
 from transit_assignment.core.model.settings import Settings
-from transit_assignment.core.network.derived import complete_model, generate_walk_links
+from transit_assignment.core.network.derived import generate_walk_links
 from transit_assignment.core.network.explode import build_network
-from transit_assignment.core.network.itineraries import complete_itineraries
 
 
 @pytest.mark.parametrize("name", ["model.gpkg", "folder"])
@@ -61,6 +62,11 @@ def test_a_two_way_line_keeps_the_longer_time_of_its_way_back():
 def test_itineraries_are_completed_with_their_times():
     sketch = Sketch(A=(0, 0), B=(400, 0), C=(1000, 0))
     sketch.line("1", shape=[(0, 0), (1000, 0)], two_way=True, speed_kmh=12)
-    calls = complete_itineraries(sketch.model(), Settings())
+    calls = complete_model(sketch.model()).line_stops
     assert calls["stop_id"].tolist() == ["A", "B", "C"]
     assert calls["time_min"].tolist() == pytest.approx([0, 2, 3])
+
+
+def test_faulty_tables_are_refused_before_anything_is_derived():
+    with pytest.raises(InputError, match="unknown stop_id 'X'"):
+        complete_model(Sketch(A=(0, 0)).line("1", "A X").model())

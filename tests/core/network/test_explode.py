@@ -15,6 +15,7 @@ from transit_assignment.core.model.settings import Settings
 from transit_assignment.core.network.checks import check_network
 from transit_assignment.core.network.explode import build_network
 from transit_assignment.core.progress import Progress
+from transit_assignment.core.run import assign
 
 TABLES = ["lines", "segments", "connectors", "walk_links", "road_links", "segment_roads"]
 
@@ -68,6 +69,15 @@ def test_a_ring_is_the_same_whether_or_not_its_first_stop_is_repeated(stops, tim
 def test_a_zero_on_the_first_row_does_not_close_a_ring_in_no_time():
     sketch = triangle().line("1", "A B C", calls={"time_min": [0, 4, 7]}, circular=True)
     assert sketch.network().segments["time_min"].tolist() == pytest.approx([4, 7, 15])
+
+
+@pytest.mark.parametrize(("circular", "boardings"), [(True, 10), (False, 20)])
+def test_riders_stay_aboard_through_the_terminus_of_a_ring(circular, boardings):
+    sketch = triangle().line("1", "A B C A", circular=circular)
+    sketch.zone("b", (3000, 0)).zone("c", (3000, 4000))
+    result = assign(sketch.add("demand", origin="c", destination="b", trips=10).model())
+    assert result.segments["volume"].tolist() == pytest.approx([10, 0, 10])
+    assert result.summary["boardings"] == pytest.approx(boardings)
 
 
 def test_a_line_that_ends_where_it_began_is_no_ring_unless_circular():

@@ -13,7 +13,6 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
 )
 
-from ....core.errors import raise_on_errors
 from ....core.i18n import format_number, tr, translatable
 from ....core.model.settings import SETTINGS
 from ....core.progress import Progress
@@ -36,7 +35,8 @@ class CompleteModel(Algorithm):
     help = translatable(
         "Writes a copy of the model with the tables that a run would generate, as layers that you "
         "can see and edit. Open the copy, and runs use those layers as they are. Only their "
-        "fields count: moving a link on the map changes neither its stops nor its time."
+        "fields count: moving a link on the map changes neither its stops nor its time. To start "
+        "from the layers picked in the dock, first save them as a model there."
     )
     _group = ""
 
@@ -50,19 +50,14 @@ class CompleteModel(Algorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
     ) -> dict[str, Any]:
-        from ....core.io.model_files import read_model, write_model
-        from ....core.model.checks import check_tables
+        from ....core.complete import complete_model
+        from ....core.io.model_files import write_model
         from ....core.model.schema import TABLES
-        from ....core.network.derived import complete_model
-        from ....core.run import settings_for
 
         output = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.refuse_if_open(output)
-        model = read_model(self.model_path(parameters, context), progress=progress.part(0, 0.2))
-        settings = settings_for(model, self.settings(parameters, context))
-        not_needed = ["demand"] if len(model.zones) else ["demand", "zones"]
-        self.warn(raise_on_errors(check_tables(model, settings, unread=not_needed)))
-        model = complete_model(model, settings, progress.part(0.2, 0.8))
+        source, settings = self.model_path(parameters, context), self.settings(parameters, context)
+        model = complete_model(source, settings, progress=progress.part(0, 0.8))
         write_model(model, output, progress=progress.part(0.8, 1))
         self.warn(model.warnings)
         titles = {name: tr(TABLES[name].label) for name in _SYMBOLS}
