@@ -43,7 +43,7 @@ def result_layers(summary: Mapping[str, Any]) -> list[MapLayer]:
     layers = [
         MapLayer("stops", tr("Stops"), True),
         MapLayer("segments", tr("Load on each line"), False),
-        MapLayer("uncongested", tr("Wish: load if nothing were full"), False),
+        MapLayer("uncongested", tr("Load if nothing were full"), False),
         MapLayer("road_links", tr("Load on roads"), False),
         MapLayer("corridors", tr("Load on corridors"), True),
         MapLayer("zones", tr("Zones"), False),
@@ -72,12 +72,16 @@ def map_contents(result: Result) -> tuple[dict[str, pd.DataFrame], dict[str, str
     )
 
     def bands(name: str, title: str) -> str:
-        by_line = name == "segments"
-        shown = _busiest(tables[name], "volume", overview, _MOST_BANDS)
+        table, by_line = tables[name], name == "segments"
+        classes = load_classes(not by_line, _busiest(table, "volume", overview, _MOST_BANDS))
+        unused = {
+            styles.GREY: table["load_factor"].notna().all(),
+            styles.LIGHT_GREY: (table["volume"] > 0).all(),
+        }
         return styles.band_style(
             "volume",
             largest,
-            load_classes(not by_line, shown),
+            [entry for entry in classes if not unused.get(entry.colour)],
             overview=overview,
             street=street,
             stacked=("band_offset", "band_rank") if by_line else None,
