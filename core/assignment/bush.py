@@ -11,11 +11,13 @@ from scipy.sparse.csgraph import connected_components
 from .blocks import Block
 from .chain import Chain
 from .costs import Prices
-from .graph import DESTINATION, Graph
+from .graph import Graph
 from .groups import is_first, total
 from .moves import Moves
-from .search import NO_PATH, Labels
+from .search import Labels
 from .strategy import Strategy
+
+_FIRST_PACE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +30,20 @@ class Bush:
     """The option of each move."""
     weight: np.ndarray
     """Each option's share of the riders at its node."""
+    pace: np.ndarray
+    """The share of its node's riders that a step moves, for each minute of cost to be saved."""
 
     @staticmethod
-    def empty() -> Bush:
-        nothing = np.zeros(0, dtype=int)
-        return Bush(Moves.of(nothing, nothing, nothing, nothing), nothing, np.zeros(0))
+    def of(moves: Moves, starts_option: np.ndarray) -> Bush:
+        """From moves with their shares of all the riders at their nodes."""
+        option, count = np.cumsum(starts_option) - 1, int(starts_option.sum())
+        weight = total(option, moves.share, count)
+        within = replace(moves, share=moves.share / weight[option])
+        return Bush(within, option, weight, np.full(count, _FIRST_PACE))
+
+    @staticmethod
+    def of_strategy(graph: Graph, moves: Moves) -> Bush:
+        return Bush.of(moves, is_first(moves.tails(graph)))
 
     @staticmethod
     def joined(parts: list[Bush]) -> Bush:
@@ -41,13 +52,13 @@ class Bush:
             Moves.joined([part.moves for part in parts]),
             np.concatenate([part.option + offset for part, offset in zip(parts, offsets)]),
             np.concatenate([part.weight for part in parts]),
+            np.concatenate([part.pace for part in parts]),
         )
 
     def keeping(self, options: np.ndarray) -> Bush:
         kept = options[self.option]
-        return Bush(
-            self.moves[kept], (np.cumsum(options) - 1)[self.option[kept]], self.weight[options]
-        )
+        option = (np.cumsum(options) - 1)[self.option[kept]]
+        return Bush(self.moves[kept], option, self.weight[options], self.pace[options])
 
     def without(self, moves: np.ndarray) -> Bush:
         """Drop every option that holds one of these moves."""
@@ -68,24 +79,18 @@ class Bush:
         return replace(self.moves, share=self.moves.share * self.weight[self.option])
 
     def grown(self, labels: Labels, block: Block) -> Bush:
-        """Add the best option of every node. It takes over the riders of options that must go."""
+        """Add each node's best option, with no riders unless the node has no other."""
         graph = labels.prices.arcs.graph
-        usable = self.without(
-            _labels_at(labels, self.moves, _head_nodes(graph, self.moves)) > NO_PATH / 2
-        )
-        best = _optimal_bush(labels, block, usable.moves)
-        known, wanted = usable._fingerprints(graph), best._fingerprints(graph)
-        is_new = ~np.isin(wanted, known, assume_unique=True)
-        merged = Bush.joined([usable, best.keeping(is_new)])
-        is_best = np.append(np.isin(known, wanted, assume_unique=True), is_new[is_new])
+        best = _optimal_bush(labels, block, self.moves)
+        known = np.isin(best._fingerprints(graph), self._fingerprints(graph), assume_unique=True)
+        best = best.keeping(~known)
+        alone = ~np.isin(best.nodes(graph), self.nodes(graph))
+        merged = Bush.joined([self, replace(best, weight=alone.astype(float))])
+        return merged.without(_closing_cycles(merged, labels))
 
-        chain = Chain(graph, merged.moves)
-        uphill = total(merged.option, _uphill_in_cycles(chain, labels), len(is_best)) > 0
-        kept = is_best | ~uphill
-        node = chain.tail[is_first(merged.option)]
-        missing = 1 - total(node, merged.weight * kept, chain.size)[node]
-        weight = merged.weight + is_best * np.where(missing > 1e-12, missing, 0)
-        return replace(merged, weight=weight).keeping(kept)
+    def nodes(self, graph: Graph) -> np.ndarray:
+        """The key of each option's node."""
+        return self.moves[is_first(self.option)].tails(graph)
 
     def _fingerprints(self, graph: Graph) -> np.ndarray:
         """A 64-bit hash of each option's moves, in any order."""
@@ -99,37 +104,36 @@ class Bush:
 
 
 def _optimal_bush(labels: Labels, block: Block, in_use: Moves) -> Bush:
-    """The optimal strategy, unused so far, from the origins and from both ends of ``in_use``."""
+    """The optimal strategy from the origins and from every node in use."""
     graph = labels.prices.arcs.graph
     column = np.searchsorted(labels.destinations, in_use.destination)
-    head = _head_nodes(graph, in_use)
-    goes_on = head != DESTINATION
     moves = Strategy(labels).moves_from(
-        np.concatenate([graph.stop_count + block.origin, in_use.node, head[goes_on]]),
-        np.concatenate([block.column, column, column[goes_on]]),
+        np.append(graph.stop_count + block.origin, in_use.node), np.append(block.column, column)
     )
-    starts = is_first(moves.tails(graph))
-    return Bush(moves, np.cumsum(starts) - 1, np.zeros(starts.sum()))
+    return Bush.of_strategy(graph, moves)
 
 
-def _uphill_in_cycles(chain: Chain, labels: Labels) -> np.ndarray:
-    """Every cycle holds such a move, and the optimal strategy holds none."""
-    graph, moves = labels.prices.arcs.graph, chain.moves
-    links = sparse.csr_matrix(
-        (np.ones(len(moves)), (chain.tail, chain.head)), shape=(chain.size, chain.size)
+def _closing_cycles(bush: Bush, labels: Labels) -> np.ndarray:
+    """Moves of unused options that must wait for a later iteration, to keep the bush acyclic.
+
+    A node's height is its label, raised until every option in use runs downhill. An unused option
+    is let in if it runs downhill too. The one nearest the destination always does, so none is kept
+    out for ever.
+    """
+    chain = Chain(labels.prices.arcs.graph, bush.moves)
+    links = (np.ones(len(chain.tail)), (chain.tail, chain.head))
+    _, component = connected_components(
+        sparse.csr_matrix(links, shape=(chain.size, chain.size)), connection="strong"
     )
-    _, component = connected_components(links, connection="strong")
-    in_cycle = component[chain.tail] == component[chain.head]
-    looping = moves[in_cycle]
-    onward = _labels_at(labels, looping, _head_nodes(graph, looping))
-    in_cycle[in_cycle] = onward >= _labels_at(labels, looping, looping.node)
-    return in_cycle
-
-
-def _head_nodes(graph: Graph, moves: Moves) -> np.ndarray:
-    return graph.exit_head[moves.exit]
-
-
-def _labels_at(labels: Labels, moves: Moves, stop: np.ndarray) -> np.ndarray:
-    column = np.searchsorted(labels.destinations, moves.destination)
-    return np.where(stop == DESTINATION, 0, labels.stop[stop, column])
+    looping = component[chain.tail] == component[chain.head]
+    moves, tail, head = bush.moves[looping], chain.tail[looping], chain.head[looping]
+    height = np.zeros(chain.size)
+    height[tail] = labels.stop[moves.node, np.searchsorted(labels.destinations, moves.destination)]
+    in_use = bush.weight[bush.option[looping]] > 0
+    for _ in range(len(moves)):
+        uphill = in_use & (height[head] >= height[tail])
+        if not uphill.any():
+            break
+        np.maximum.at(height, tail[uphill], np.nextafter(height[head[uphill]], np.inf))
+    looping[looping] = ~in_use & (height[head] >= height[tail])
+    return looping

@@ -44,7 +44,7 @@ class Pass:
     best_cost: float
     """Σ trips × u."""
     loadings: list[Loading]
-    """For each block, if an averaging solver needs them."""
+    """For each block, if they were kept."""
 
 
 class Assignment:
@@ -94,6 +94,9 @@ class Assignment:
             costs.append(block_costs)
             loadings += [loading] if loading else []
         return Pass(flows, costs, self.best_cost(costs), loadings)
+
+    def blocks_of(self, class_index: int) -> list[int]:
+        return [n for n, block in enumerate(self.blocks) if block.class_index == class_index]
 
     def no_flows(self) -> np.ndarray:
         return np.zeros((len(self.class_names), self.arcs.size))

@@ -71,7 +71,7 @@ def _choose(
 def _attractive_set(
     stop: np.ndarray, worth: np.ndarray, frequency: np.ndarray, prices: Prices
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Algorithm S: each line's share of its stop's attractive set, and that set's worth and wait."""
+    """Algorithm S: each line's share of its stop's attractive set, and the set's worth and wait."""
     count = stop[-1] + 1
     cheapest = worth == least(stop, worth, count)[stop]
     attractive = np.ones(len(stop), dtype=bool)

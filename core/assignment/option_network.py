@@ -30,27 +30,26 @@ class _Level(NamedTuple):
 class OptionNetwork:
     """Nodes and options renumbered by level, so that a level is a slice and one sparse product."""
 
-    def __init__(self, arcs: Arcs, bushes: list[Bush], blocks: list[Block]) -> None:
-        bush = Bush.joined(bushes)
+    def __init__(self, arcs: Arcs, bush: Bush, blocks: list[Block]) -> None:
         moves, first_moves = bush.moves, is_first(bush.option)
         chain = Chain(arcs.graph, moves)
         by_level = [*chain.nodes_by_level, np.array([chain.size - 1])]
         node_order = np.concatenate(by_level)
         node_number = np.argsort(node_order)
         option_node = node_number[chain.tail[first_moves]]
-        option_order = np.argsort(option_node, kind="stable")
-        self.option_number = np.argsort(option_order)
-        """Where each of the joined bushes' options is here."""
-        self.node = option_node[option_order]
+        self.order = np.argsort(option_node, kind="stable")
+        """The bush's options, in their order here."""
+        self.position = np.argsort(self.order)
+        """Where each of the bush's options is here."""
+        self.node = option_node[self.order]
         self.node_count = chain.size
-        self.initial_weight = bush.weight[option_order]
         self._starting = sum(starting_riders(arcs.graph, chain, block) for block in blocks)[
             node_order
         ]
-        self._wait_min = moves.wait_min[first_moves][option_order]
+        self._wait_min = moves.wait_min[first_moves][self.order]
 
         def by_option(column: np.ndarray, width: int) -> sparse.csr_matrix:
-            entries = (moves.share, (self.option_number[bush.option], column))
+            entries = (moves.share, (self.position[bush.option], column))
             return sparse.csr_matrix(entries, shape=(len(self.node), width))
 
         self._takes = by_option(moves.exit, arcs.tally_size)

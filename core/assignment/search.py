@@ -87,7 +87,7 @@ class Search:
         # The last row is where a rider gets off when alighting is not allowed.
         label = np.full((graph.stop_count + 1, self._width), NO_PATH)
         connectors, column = graph.connectors_of.members(destinations)
-        egress = self._prices.tolls[graph.egress][connectors] + _SMALLEST_LABEL
+        egress = self._prices.tolls[graph.egress][connectors] * _INFLATION + _SMALLEST_LABEL
         np.minimum.at(label, (graph.connector_stop[connectors], column), egress)
         return label
 

@@ -40,7 +40,7 @@ def solve(
         empty,
         progress if solver == "single-pass" else convergence.pass_progress(),
         tr("Assigning at fixed costs"),
-        keep=solver in ("frank-wolfe", "msa"),
+        keep=solver != "single-pass",
     )
     if solver == "single-pass":
         solution, total_cost = Solution(first.flows), class_costs(empty, first.flows).sum()
@@ -49,9 +49,10 @@ def solve(
         else:
             convergence.record_residual(total_cost, first.flows, first.flows)
     elif solver == "flow-shifting":
-        start = carry_over(assignment, *warm) if warm else None
-        bushes, prices = start or ([Bush.empty()] * len(assignment.blocks), empty)
-        solution = shift(assignment, bushes, prices, convergence)
+        bushes = [Bush.of_strategy(assignment.graph, moves) for moves, _ in first.loadings]
+        if warm:
+            bushes = carry_over(assignment, bushes, *warm)
+        solution = shift(assignment, bushes, convergence)
     else:
         solution = average(assignment, first, solver, convergence)
     return _describe(assignment, first, solution, solver, convergence)

@@ -3,8 +3,8 @@
 ``class_names``; ``flows``, with a row of arc flows for each class; and for each class number k,
 the demand as ``k_origin``, ``k_destination`` and ``k_trips``. A congested run under the frequency
 split adds its moves as ``k_move_*``: the ``share`` of each among the riders at its node and, from
-the flow-shifting solver, whether it ``starts_option``. Other runs' moves are found again by a search.
-Moves are numbered as ``Graph`` numbers them, so a change there is a change of format.
+the flow-shifting solver, whether it ``starts_option``. A search finds other runs' moves again.
+Moves are numbered as in ``Graph``, so a change there is a change of format.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ def pack(assignment: Assignment, solution: Solution) -> State:
     moves = [bush.mixed_moves() for bush in solution.bushes]
     moves += [_with_shares(assignment.graph, loading) for loading in solution.loadings]
     for index in range(len(assignment.class_names)):
-        own = [n for n, block in enumerate(assignment.blocks) if block.class_index == index]
+        own = assignment.blocks_of(index)
         columns = {
             name: [getattr(assignment.blocks[n], name) for n in own]
             for name in ("origin", "destination", "trips")
@@ -76,5 +76,4 @@ def stored_bush(state: State, class_index: int) -> Bush | None:
     starts = state.get(f"{class_index}_move_starts_option")
     if moves is None or starts is None:
         return None
-    option = np.cumsum(starts) - 1
-    return Bush(moves, option, total(option, moves.share, int(starts.sum())))
+    return Bush.of(moves, starts)

@@ -9,48 +9,43 @@ from dataclasses import replace
 import numpy as np
 
 from ..network.network import Network
-from .arcs import Arcs
 from .bush import Bush
 from .costs import Prices
-from .graph import Graph
-from .groups import is_first
+from .graph import DESTINATION, Graph
+from .groups import is_first, total
 from .loading import Assignment
 from .state import State, stored_bush
 
 
 def carry_over(
-    assignment: Assignment, network: Network, state: State
-) -> tuple[list[Bush], list[Prices]] | None:
-    """A bush for each block and the prices of the old flows, or None if nothing is of use."""
-    old, new = Graph(network), assignment.graph
-    old_classes = list(state["class_names"])
-    translation = _Translation(old, new)
-    empty = assignment.costs.when_empty()
-    by_class = {}
-    flows = assignment.no_flows()
-    for index, name in enumerate(assignment.class_names):
-        bush = stored_bush(state, old_classes.index(name)) if name in old_classes else None
-        if bush is not None:
-            by_class[index] = translation.bush(bush, empty[index])
-            flows[index] = translation.flows(state["flows"][old_classes.index(name)], assignment)
-    if not by_class:
-        return None
-    bushes = []
-    for block in assignment.blocks:
-        bush = by_class.get(block.class_index, Bush.empty())
-        destination = bush.moves.destination[is_first(bush.option)]
-        bushes.append(bush.keeping(np.isin(destination, block.destinations)))
-    return bushes, assignment.costs.at(flows)
+    assignment: Assignment, fresh: list[Bush], network: Network, state: State
+) -> list[Bush]:
+    """Each block's earlier options, with those of ``fresh`` at the nodes that they do not serve."""
+    graph, old_classes = assignment.graph, list(state["class_names"])
+    translation = _Translation(Graph(network), graph)
+    bushes = list(fresh)
+    for index, prices in enumerate(assignment.costs.when_empty()):
+        name = assignment.class_names[index]
+        stored = stored_bush(state, old_classes.index(name)) if name in old_classes else None
+        if stored is None:
+            continue
+        earlier = translation.bush(stored, prices)
+        destination = earlier.moves.destination[is_first(earlier.option)]
+        for number in assignment.blocks_of(index):
+            own = earlier.keeping(np.isin(destination, assignment.blocks[number].destinations))
+            unserved = ~np.isin(fresh[number].nodes(graph), own.nodes(graph))
+            bushes[number] = Bush.joined([own, fresh[number].keeping(unserved)])
+    return bushes
 
 
 class _Translation:
-    """The new number of each old zone, node, ride and exit, or -1. They are matched by their ids."""
+    """The new number of each old zone, node, ride and exit, matched by their ids, or -1."""
 
     def __init__(self, old: Graph, new: Graph) -> None:
-        self._old, self._new = old, new
+        self._new = new
         old_keys, new_keys = _keys(old), _keys(new)
         number = {kind: _match(old_keys[kind], new_keys[kind]) for kind in old_keys}
-        self._zone, self._ride, self._segment = number["zone"], number["ride"], number["segment"]
+        self._zone, self._ride = number["zone"], number["ride"]
         self._node = np.append(number["stop"], _shifted(self._zone, new.stop_count))
         self._exit = np.concatenate(
             [
@@ -75,16 +70,18 @@ class _Translation:
         ride, exit = moves.ride[legs], moves.exit[legs]
         # Rides are numbered from the end of the line, so a leg that goes forwards counts down.
         lost[legs] = (prices.frequency[ride] == 0) | ~new.can_alight[exit] | (exit > ride)
-        return replace(bush, moves=moves).without(lost).at(prices)
+        return _without_dead_ends(replace(bush, moves=moves).without(lost), new).at(prices)
 
-    def flows(self, flows: np.ndarray, assignment: Assignment) -> np.ndarray:
-        """Only the flows that costs depend on."""
-        old, new = Arcs(self._old), assignment.arcs
-        kept = self._segment >= 0
-        carried = np.zeros(new.size)
-        for old_part, new_part in ((old.board, new.board), (old.ride, new.ride)):
-            carried[new_part][self._segment[kept]] = flows[old_part][kept]
-        return carried
+
+def _without_dead_ends(bush: Bush, graph: Graph) -> Bush:
+    """The riders of the options that go are shared among those that stay."""
+    while True:
+        heads = bush.moves.heads(graph)
+        dead_end = (heads != DESTINATION) & ~np.isin(heads, bush.nodes(graph))
+        if not dead_end.any():
+            nodes, node = np.unique(bush.nodes(graph), return_inverse=True)
+            return replace(bush, weight=bush.weight / total(node, bush.weight, len(nodes))[node])
+        bush = bush.without(dead_end)
 
 
 def _keys(graph: Graph) -> dict[str, list[np.ndarray]]:
@@ -100,7 +97,6 @@ def _keys(graph: Graph) -> dict[str, list[np.ndarray]]:
     return {
         "stop": [stop],
         "zone": [zone],
-        "segment": segment,
         "ride": [*(column[graph.segment] for column in segment), graph.on_first_lap],
         "walk": [stop[graph.walk_from], stop[graph.walk_to]],
         "connector": [zone[graph.connector_zone], stop[graph.connector_stop]],

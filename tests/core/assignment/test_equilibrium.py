@@ -1,0 +1,157 @@
+"""Congested runs: the reported gap is checked by working it out again from the flows alone."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+from support import cases, reference
+from support.random_networks import exploded, on_arcs, prepared, random_model
+from transit_assignment import InputError
+from transit_assignment.core.assignment import solve
+from transit_assignment.core.assignment.averaging import bisect
+from transit_assignment.core.model.build import build_model
+
+CONGESTION = [
+    {"congestion": "asymmetric"},
+    {"congestion": "asymmetric", "exponent": 4, "wait_weight": 2, "boarding_penalty_min": 2},
+    {"congestion": "discomfort", "standing_weight": 1.6, "ride_weight": 1.2},
+]
+
+
+def true_gap(network, demand, settings, equilibrium):
+    """Also checks that each class's flow is conserved."""
+    arcs, paid, best = exploded(network), 0, 0
+    for name, own_flows in equilibrium.class_flows.items():
+        own, flows = settings.for_class(name), on_arcs(arcs, own_flows)
+        costs = reference.arc_costs(network, arcs, own, equilibrium.flows)
+        alpha = own.wait_factor * own.wait_weight
+        least = reference.cost_matrix(arcs, costs, len(network.zones), alpha)
+        trips = reference.travelling(demand[name], least)
+        assert reference.imbalance(arcs, flows, trips) < 1e-7
+        paid += costs[flows > 0] @ flows[flows > 0] + own.wait_weight * own_flows.wait_min
+        best += np.nansum(trips * least)
+    assert equilibrium.iterations[-1].total_cost == pytest.approx(paid)
+    return (paid - best) / paid
+
+
+@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("solver", ["auto", "frank-wolfe", "msa"])
+def test_the_gap_belongs_to_the_flows_that_come_out(solver, seed):
+    changes = {"solver": solver, "max_iterations": 2 + seed // 3, "target_gap": 0}
+    problem = prepared(random_model(seed, stops=12, lines=12), **CONGESTION[seed % 3], **changes)
+    equilibrium = solve(*problem)
+    assert len(equilibrium.iterations) == changes["max_iterations"]
+    reported = equilibrium.iterations[-1].relative_gap
+    assert reported >= 0
+    assert reported == pytest.approx(true_gap(*problem, equilibrium), abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_automatic_solver_converges_tightly(seed):
+    model = random_model(seed, stops=12, lines=12, zones=6, ties=seed % 2)
+    problem = prepared(model, **CONGESTION[seed % 3], target_gap=1e-6)
+    equilibrium = solve(*problem)
+    assert equilibrium.converged
+    assert true_gap(*problem, equilibrium) < 1.01e-6
+
+
+def test_stopping_on_iterations_is_not_convergence():
+    equilibrium = solve(*prepared(cases.corridor(), solver="msa", max_iterations=2))
+    assert (equilibrium.converged, len(equilibrium.iterations)) == (False, 2)
+
+
+@pytest.mark.parametrize(("zero", "step"), [(-1, 0), (0.3, 0.3), (2, 1)])
+def test_bisection_checks_both_ends(zero, step):
+    assert bisect(lambda x: x - zero) == pytest.approx(step, abs=1e-10)
+
+
+def test_standing_drives_riders_to_the_slow_line():
+    def fast_cost(riders):
+        return 5 + 20 * (1 + 0.5 * (riders - 360) / riders + (riders / 960) ** 2)
+
+    def slow_cost(riders):
+        return 40 * (1 + (riders / 480) ** 2)
+
+    tables = cases.small_tables(
+        {"fast": (5, "A", 20, "B"), "slow": (10, "A", 40, "B")}, {("A", "B"): 800}
+    )
+    tables["lines"]["seats"] = 30
+    model = build_model(tables, cases.PLAIN_COSTS)
+    changes = {"congestion": "discomfort", "standing_weight": 1.5, "target_gap": 1e-9}
+    slow = optimize.brentq(lambda x: fast_cost(800 - x) - slow_cost(x), 0, 180)
+    equilibrium = solve(*prepared(model, **changes))
+    assert equilibrium.flows.volume[1] == pytest.approx(slow, abs=1e-3)
+    assert equilibrium.uncongested.volume.tolist() == [800, 0]
+
+
+def test_a_line_with_no_capacity_given_never_fills():
+    model = cases.corridor()
+    model = replace(model, lines=model.lines.assign(vehicle_capacity=np.nan))
+    for congestion in ("asymmetric", "discomfort", "capacity"):
+        flows = solve(*prepared(model, congestion=congestion)).flows
+        assert flows.volume.tolist() == [700, 1300, 0]
+
+
+def test_frank_wolfe_refuses_the_capacity_model():
+    with pytest.raises(InputError, match="solver=msa"):
+        solve(*prepared(cases.cepeda(), solver="frank-wolfe"))
+
+
+@pytest.mark.parametrize("split", ["frequency", "logit", "efficient-logit"])
+@pytest.mark.parametrize("congestion", ["none", "asymmetric", "discomfort", "capacity"])
+def test_two_identical_classes_equal_one(congestion, split):
+    changes = {"congestion": congestion, "split": split, "max_iterations": 4, "target_gap": 0}
+    network, demand, settings = prepared(random_model(5, ties=False), **changes)
+    one = solve(network, demand, settings)
+    two = solve(network, {"a": 0.25 * demand[""], "b": 0.75 * demand[""]}, settings)
+    assert two.flows.volume == pytest.approx(one.flows.volume, abs=1e-3)
+    assert two.class_flows["a"].volume == pytest.approx(0.25 * one.flows.volume, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_classes_with_their_own_costs_crowd_the_same_vehicles(seed):
+    classes = {
+        "students": {"value_of_time": 0.1, "allowed_modes": "bus"},
+        "elderly": {"walk_weight": 3, "wait_weight": 2, "ride_weight": 1.3},
+    }
+    model = random_model(seed, stops=12, lines=12)
+    network, demand, settings = prepared(model, **CONGESTION[seed % 3], classes=classes)
+    demand = {"students": demand[""].T / 2, "elderly": demand[""] / 3, "others": demand[""] / 2}
+    equilibrium = solve(network, demand, settings)
+    assert true_gap(network, demand, settings, equilibrium) < 1.01e-4
+    rail = (network.lines["mode"] == "rail").to_numpy()[network.segments["line"]]
+    assert not equilibrium.class_flows["students"].volume[rail].any()
+
+
+def changed(model, seed):
+    """One headway halved, a line gone, a call gone, a walk gone, and the tables reordered."""
+    lines, calls = model.lines.copy(), model.line_stops
+    lines.iloc[seed % 5, lines.columns.get_loc("headway_min")] /= 2
+    gone = lines["line_id"].iloc[5 + seed % 5]
+    return replace(
+        model,
+        stops=model.stops[::-1],
+        zones=model.zones[::-1],
+        lines=lines[lines["line_id"] != gone][::-1],
+        line_stops=calls[calls["line_id"] != gone].drop(calls.index[1]),
+        walk_links=model.walk_links[1:],
+        demand=model.demand[3:],
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_warm_start_from_another_network_ends_in_equilibrium(seed):
+    model = random_model(seed, stops=12, lines=12, zones=6, ties=seed % 2)
+    models = [model, changed(model, seed)][:: 1 if seed < 6 else -1]
+    before, after = (prepared(one, congestion="asymmetric", target_gap=1e-6) for one in models)
+    equilibrium = solve(*after, warm=(before[0], solve(*before).state))
+    assert true_gap(*after, equilibrium) < 1.01e-6
+
+
+def test_a_warm_start_from_the_same_run_has_nothing_to_do():
+    problem = prepared(random_model(2, stops=30, lines=25, zones=12), congestion="asymmetric")
+    cold = solve(*problem)
+    warm = solve(*problem, warm=(problem[0], cold.state))
+    assert len(warm.iterations) == 1 < len(cold.iterations)

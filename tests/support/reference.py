@@ -1,0 +1,202 @@
+"""The mathematics of the manual written the slow, plain way, sharing no code with the engine."""
+
+import heapq
+import math
+from collections import defaultdict
+
+import numpy as np
+from scipy import optimize, sparse
+
+
+def arc_costs(network, arcs, settings, flows=None):
+    """The cost of each arc, on an empty network or at the total ``flows``."""
+    previous = {after: row for row, after in enumerate(network.segments["next"])}
+    costs = []
+    for arc in arcs:
+        if arc.line is None:
+            costs.append(settings.walk_weight * arc.minutes)
+            continue
+        vehicles = settings.period_min / arc.line.headway_min
+        capacity = arc.line.vehicle_capacity * vehicles
+        b, v = (flows.boardings[arc.row], flows.volume[arc.row]) if flows else (0, 0)
+        r = flows.volume[previous[arc.row]] if flows and arc.row in previous else 0
+        asymmetric = settings.congestion == "asymmetric"
+        if arc.kind == "boardings":
+            by_mode = settings.mode_boarding_penalty_min
+            cost = by_mode.get(arc.line.mode, settings.boarding_penalty_min)
+            cost += arc.line.fare / settings.value_of_time
+            load = (b + settings.queue_onboard_share * r) / capacity
+            cost += asymmetric * settings.queue_min * load**settings.exponent
+            if settings.allowed_modes and arc.line.mode not in settings.allowed_modes:
+                cost = math.inf
+        elif arc.kind == "volume":
+            cost = settings.ride_weight * arc.minutes
+            load = (v + settings.crowding_boarding_share * b) / capacity
+            cost += asymmetric * settings.crowding_min * load**settings.exponent
+            if settings.congestion == "discomfort" and v > 0:
+                seated = min(v, arc.line.seats * vehicles) / v
+                posture = seated + settings.standing_weight * (1 - seated)
+                cost *= posture + settings.discomfort_weight * (v / capacity) ** settings.exponent
+        else:
+            cost = settings.alight_min
+        costs.append(cost)
+    return np.array(costs)
+
+
+def label_setting(arcs, costs, destination, alpha):
+    """Spiess and Florian's algorithm: each node's label, and its attractive arcs."""
+    into = defaultdict(list)
+    for index, arc in enumerate(arcs):
+        into[arc.head].append(index)
+    label, chosen = defaultdict(lambda: math.inf), defaultdict(list)
+    frequency, weighted, done, heap = defaultdict(float), defaultdict(float), set(), []
+
+    def improve(node, value):
+        label[node] = value
+        for index in into[node]:
+            heapq.heappush(heap, (value + costs[index], index))
+
+    improve(("to", destination), 0.0)
+    while heap:
+        worth, index = heapq.heappop(heap)
+        arc = arcs[index]
+        if index in done or not worth < label[arc.tail] - 1e-11:
+            continue
+        done.add(index)
+        if arc.frequency is None:
+            chosen[arc.tail] = [index]
+            improve(arc.tail, worth)
+        else:
+            chosen[arc.tail].append(index)
+            frequency[arc.tail] += arc.frequency
+            weighted[arc.tail] += arc.frequency * worth
+            improve(arc.tail, (alpha + weighted[arc.tail]) / frequency[arc.tail])
+    return label, chosen
+
+
+def cost_matrix(arcs, costs, zones, alpha):
+    """NaN where there is no path, 0 inside a zone."""
+    labels = [label_setting(arcs, costs, zone, alpha)[0] for zone in range(zones)]
+    matrix = np.array([[labels[d]["from", o] for d in range(zones)] for o in range(zones)])
+    np.fill_diagonal(matrix, 0)
+    return np.where(np.isinf(matrix), np.nan, matrix)
+
+
+def linear_programme(arcs, costs, trips, destination, alpha):
+    """Spiess's programme: min Σ c v + α Σ w, with flow conserved and v ≤ f w at every stop."""
+    nodes = {node: at for at, node in enumerate({end for a in arcs for end in (a.tail, a.head)})}
+    size = len(arcs) + len(nodes)
+    balance, waits = sparse.lil_matrix((len(nodes), size)), sparse.lil_matrix((len(arcs), size))
+    for index, arc in enumerate(arcs):
+        balance[nodes[arc.tail], index] += 1
+        balance[nodes[arc.head], index] -= 1
+        if arc.frequency:
+            waits[index, index], waits[index, len(arcs) + nodes[arc.tail]] = 1, -arc.frequency
+    supply = np.zeros(len(nodes))
+    for origin, count in trips.items():
+        supply[nodes["from", origin]] += count
+        supply[nodes["to", destination]] -= count
+    objective = np.append(costs, np.full(len(nodes), alpha))
+    solved = optimize.linprog(objective, waits, np.zeros(len(arcs)), balance, supply)
+    assert solved.success
+    return solved.fun
+
+
+def enumerated_flows(arcs, costs, trips, settings):
+    """Arc flows and total wait, by listing every path of every pair with its probability."""
+    alpha = settings.wait_factor * settings.wait_weight
+    flows, wait = np.zeros(len(arcs)), 0.0
+    for destination in range(trips.shape[1]):
+        label, chosen = label_setting(arcs, costs, destination, alpha)
+        choice = _Choice(arcs, costs, label, chosen, settings)
+        for origin in range(trips.shape[0]):
+            if origin != destination and math.isfinite(label["from", origin]):
+                for path, probability, path_wait in choice.paths(("from", origin)):
+                    flows[path] += trips[origin, destination] * probability
+                    wait += trips[origin, destination] * probability * path_wait
+    return flows, wait
+
+
+class _Choice:
+    def __init__(self, arcs, costs, label, chosen, settings):
+        self.arcs, self.costs, self.label, self.chosen = arcs, costs, label, chosen
+        self.settings, self.known = settings, {}
+
+    def paths(self, node):
+        if node[0] == "to":
+            yield [], 1.0, 0.0
+            return
+        for index, share, wait in self.at(node)[1]:
+            for rest, probability, later_wait in self.paths(self.arcs[index].head):
+                yield [index, *rest], share * probability, wait + later_wait
+
+    def worth(self, index):
+        head = self.arcs[index].head
+        return self.costs[index] + (0 if head[0] == "to" else self.at(head)[0])
+
+    def at(self, node):
+        """The node's value, and (arc, share, wait) of each way to leave it."""
+        if node not in self.known:
+            efficient = self.settings.split == "efficient-logit"
+            self.known[node] = self.among_efficient(node) if efficient else self.on_strategy(node)
+        return self.known[node]
+
+    def on_strategy(self, node):
+        chosen, settings = self.chosen[node], self.settings
+        if self.arcs[chosen[0]].frequency is None:
+            return self.worth(chosen[0]), [(chosen[0], 1.0, 0.0)]
+        theta = settings.theta if settings.split == "logit" else 0
+        combined = sum(self.arcs[index].frequency for index in chosen)
+        odds = [
+            self.arcs[i].frequency / combined * math.exp(-theta * self.worth(i)) for i in chosen
+        ]
+        wait = settings.wait_factor / combined
+        value = settings.wait_weight * wait - math.log(sum(odds)) / theta if theta else 0
+        return value, [(index, odd / sum(odds), wait) for index, odd in zip(chosen, odds)]
+
+    def among_efficient(self, node):
+        arcs, label, settings = self.arcs, self.label, self.settings
+        efficient = [
+            index
+            for index, arc in enumerate(arcs)
+            if arc.tail == node
+            and math.isfinite(label[arc.head] + self.costs[index])
+            and (label[arc.head] < label[node] or index in self.chosen[node] or node[0] == "from")
+        ]
+        options = [(self.worth(i), [(i, 1.0, 0.0)]) for i in efficient if not arcs[i].frequency]
+        attractive, worth = [], math.inf
+        for index in sorted((i for i in efficient if arcs[i].frequency), key=self.worth):
+            if self.worth(index) < worth:
+                attractive.append(index)
+                combined = sum(arcs[i].frequency for i in attractive)
+                weighted = sum(arcs[i].frequency * self.worth(i) for i in attractive)
+                worth = (settings.wait_factor * settings.wait_weight + weighted) / combined
+        if attractive:
+            wait = settings.wait_factor / combined
+            options.append((worth, [(i, arcs[i].frequency / combined, wait) for i in attractive]))
+        odds = [math.exp(-settings.theta * worth) for worth, _ in options]
+        shares = [
+            (index, odd / sum(odds) * share, wait)
+            for odd, (_, moves) in zip(odds, options)
+            for index, share, wait in moves
+        ]
+        return -math.log(sum(odds)) / settings.theta, shares
+
+
+def imbalance(arcs, flows, trips):
+    """The largest gap between what enters and leaves a node. ``trips`` are those with a path."""
+    net = defaultdict(float)
+    for arc, flow in zip(arcs, flows):
+        net[arc.tail] += flow
+        net[arc.head] -= flow
+    for zone in range(len(trips)):
+        net["from", zone] -= trips[zone].sum()
+        net["to", zone] += trips[:, zone].sum()
+    return max(map(abs, net.values()))
+
+
+def travelling(trips, costs):
+    """The trips that leave their zone and have a path."""
+    kept = np.where(np.isnan(costs), 0, trips.toarray())
+    np.fill_diagonal(kept, 0)
+    return kept
