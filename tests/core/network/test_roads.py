@@ -1,10 +1,13 @@
 """Routing over roads, and the roads under a drawn line."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.sparse.csgraph import floyd_warshall
 
+from support.paths import shared
 from support.sketch import Sketch, causes, lengths_m, rides
+from transit_assignment.core.geometry import line_wkb
 from transit_assignment.core.network.modes import runs_on_roads
 
 
@@ -162,3 +165,18 @@ def test_two_stops_swapped_in_a_timetable_send_no_bus_round_the_block():
     network = sketch.line("1", "A D C B", shape=[(0, 0), (1000, 0)]).network()
     assert network.road_links["length_km"].sum() == pytest.approx(0.5)
     assert "out of order" in causes(network.warnings)
+
+
+def test_every_link_of_mandl_is_ridden_in_its_published_time():
+    nodes = pd.read_csv(shared("data/mandl/mandl1_nodes.txt"))
+    links = pd.read_csv(shared("data/mandl/mandl1_links.txt"))
+    points = nodes.set_index("id")[["lon", "lat"]]
+    sketch = Sketch()
+    sketch.rows["stops"] = nodes.rename(columns={"id": "stop_id"}).to_dict("records")
+    for number, (start, end, minutes) in enumerate(links.values):
+        geometry = line_wkb(points.loc[[start, end]])
+        sketch.add("roads", geometry=geometry, oneway=1, time_min=minutes)
+        sketch.line(str(number), f"{start} {end}")
+    network = sketch.network()
+    assert network.segments["time_min"].tolist() == pytest.approx(links["travel_time"].tolist())
+    assert network.segment_roads["segment"].tolist() == list(range(len(links)))
