@@ -126,7 +126,9 @@ def riders_aboard(result: Result, segments: np.ndarray) -> Riders:
 
 def follow_riders(result: Result, riders: Riders, progress: Progress = SILENT) -> Selection:
     analyser = Analyser(result._network, result.settings, result._state)
-    matrix, flows = analyser.select(riders.segments, progress, boarding_only=riders.boarding_only)
+    matrix, flows = analyser.select(
+        list(riders.segments), progress, boarding_only=riders.boarding_only
+    )
     loads = result.segments[["line_id", "direction", "seq", "from_stop", "to_stop"]].assign(
         boardings=flows.boardings,
         volume=flows.volume,

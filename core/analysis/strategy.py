@@ -51,8 +51,8 @@ def trip_strategy(
     result: Result, origin: str, destination: str, *, class_name: str | None = None
 ) -> Strategy:
     """The strategy from one zone to another at the result's final costs, with or without demand."""
-    ends = [zone_position(result, origin), zone_position(result, destination)]
-    zones = result.zones[["zone_id", "name", "lon", "lat"]].iloc[ends]
+    ends = zone_position(result, origin), zone_position(result, destination)
+    zones = result.zones[["zone_id", "name", "lon", "lat"]].iloc[list(ends)]
     start, end = names(zones, "zone_id")
     if ends[0] == ends[1]:
         raise InputError(tr("Trips inside one zone are not assigned. Choose two different zones."))

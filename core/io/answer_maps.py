@@ -54,7 +54,7 @@ def selection_layers(selection: Selection) -> list[AnswerLayer]:
             classes,
             overview=overview,
             size_title=tr("Size: trips"),
-            largest_mm=6,
+            largest_mm=5,
             name=_ZONE_NAME,
         )
         return AnswerLayer(name, zones[zones[field] > 0], title, style)
@@ -155,7 +155,7 @@ def count_layers(comparison: CountComparison) -> list[AnswerLayer]:
         classes,
         overview=styles.overview_scale(counts),
         size_title=tr("Size: difference in boardings"),
-        largest_mm=6,
+        largest_mm=5,
         name='"name"',
     )
     return [AnswerLayer("counts", counts, tr("Counts"), style)]

@@ -26,7 +26,7 @@ def open_tab(dock, name):
 def cells(table):
     """The texts that a table shows, row by row."""
     model = table.model()
-    columns = range(model.columnCount())
+    columns = [at for at in range(model.columnCount()) if not table.isColumnHidden(at)]
     return [[model.index(row, at).data() for at in columns] for row in range(model.rowCount())]
 
 

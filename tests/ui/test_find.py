@@ -37,7 +37,7 @@ def test_a_click_on_a_corridor_zooms_marks_it_and_lists_its_lines(find, iface):
     ]
     whole = iface.mapCanvas().scale()
     click_row(find.ranking.table, 1)
-    assert cells(find.place_view.table) == [["L → Alto", "120", "120", "120", "120%"]]
+    assert cells(find.place_view.table) == [["L → Alto", "120", "120", "120%"]]
     assert iface.mapCanvas().scale() < 0.7 * whole
     (mark,) = marks(iface)
     assert iface.mapCanvas().extent().contains(mark.asGeometry().boundingBox())
@@ -84,8 +84,8 @@ def test_a_stop_shows_its_boardings_transfers_and_lines(find, run):
     view = find.place_view
     assert view.figures.text() == "Boardings: 120, of which transfers: 0. Alightings: 150."
     assert cells(view.table) == [
-        ["L → Alto", "120", "0", "120", "120%"],
-        ["L → Centro", "0", "150", "", ""],
+        ["L → Alto", "120", "0", "120%"],
+        ["L → Centro", "0", "150", ""],
     ]
 
 

@@ -79,6 +79,9 @@ class PlaceView(QWidget):
             self.title.setText(_title(place))
             self.figures.setText(_figures(result, place, lines))
             self.table.set_frame(lines)
+            spare = "alightings" if place.stop is None else "volume"  # To leave room for the names.
+            for at, shown in enumerate(self.table.rows.columns):
+                self.table.setColumnHidden(at, shown.key == spare)
             for button in self._buttons:
                 button.setEnabled(not lines.empty)
             self._name_buttons()
@@ -120,9 +123,14 @@ def _columns() -> list[Column]:
             "volume",
             tr("Aboard"),
             decimals=0,
-            tooltip=tr("Riders aboard where the line is fullest here, or on leaving the stop"),
+            tooltip=tr("Riders aboard where the line is fullest here"),
         ),
-        Column("load_factor", tr("Load"), percent=True, tooltip=tr("Riders aboard over capacity")),
+        Column(
+            "load_factor",
+            tr("Load"),
+            percent=True,
+            tooltip=tr("Riders aboard as a share of capacity; at a stop, on leaving it"),
+        ),
     ]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from ...core.analysis.result import Result
 from ...core.i18n import tr
@@ -19,6 +19,7 @@ from ..workspace import Workspace
 Work = Callable[[Progress], Any]
 
 _PROBLEMS_SHOWN = 2
+_LEAST_BODY_HEIGHT = 230
 
 
 class QuestionPage(QWidget):
@@ -42,6 +43,9 @@ class QuestionPage(QWidget):
         self.summary = plain_label()
         self.notice = Notice()
         self.body = QWidget()
+        # It takes the room that is left, instead of making the tab scroll.
+        self.body.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self.body.setMinimumHeight(_LEAST_BODY_HEIGHT)
 
     def lay_out(self, *controls: Any) -> None:
         """The controls on top, then what there is to say, then the body if there is an answer."""

@@ -154,7 +154,7 @@ class UnderstandPanel(QWidget):
         if self._task is not None:
             self._task.cancel()
 
-    def _show_progress(self, fraction: float) -> None:
+    def _show_progress(self, fraction: float, _message: str) -> None:
         self.progress_bar.setValue(round(100 * fraction))
         self.progress_bar.show()
 
