@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
+import qgis.utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import Qt
@@ -66,6 +68,7 @@ class TransitAssignmentPlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None
+        _list_modules_for_unloading()
 
     def show_dock(self, visible: bool = True) -> None:
         if message := missing_libraries_message():
@@ -86,3 +89,9 @@ class TransitAssignmentPlugin:
         """A project that has used the plugin opens with the dock, which then keeps track of it."""
         if self.dock is None and project_entries.exist():
             self.show_dock()
+
+
+def _list_modules_for_unloading() -> None:
+    """QGIS drops only the modules it saw in import statements. The rest would outlive an update."""
+    ours = [name for name in list(sys.modules) if name.partition(".")[0] == __package__]
+    getattr(qgis.utils, "_plugin_modules", {}).get(__package__, set()).update(ours)

@@ -17,6 +17,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 
 _MARGIN = 1.15
+_LEAST_FILLED = 0.6
 _CLOSEST_SCALE = 8000
 
 
@@ -39,30 +40,46 @@ def zoom_to(
     """Show a geometry with some of its surroundings."""
     if geometry.isEmpty():
         return
-    transform = QgsCoordinateTransform(
-        crs, canvas.mapSettings().destinationCrs(), QgsProject.instance()
-    )
-    try:
-        _show(canvas, transform.transformBoundingBox(geometry.boundingBox()))
-    except QgsCsException:
-        return
-    if flash:
-        canvas.flashGeometries([geometry], crs)
-
-
-def zoom_to_layers(
-    canvas: QgsMapCanvas, layers: Iterable[QgsVectorLayer], *, unless_in_view: bool = False
-) -> None:
-    """Show the layers whole. ``unless_in_view`` keeps a view of a part, or of little more."""
-    extent = QgsRectangle()
-    for layer in layers:
-        if layer.isSpatial() and layer.featureCount():
-            settings = canvas.mapSettings()
-            extent.combineExtentWith(settings.layerExtentToOutputExtent(layer, layer.extent()))
-    view = canvas.extent()
-    is_in_view = view.intersects(extent) and view.width() < 5 * max(extent.width(), extent.height())
-    if not extent.isNull() and not (unless_in_view and is_in_view):
+    extent = _on_canvas(canvas, geometry.boundingBox(), crs)
+    if extent is not None:
         _show(canvas, extent)
+        if flash:
+            canvas.flashGeometries([geometry], crs)
+
+
+def zoom_to_layers(canvas: QgsMapCanvas, layers: Iterable[QgsVectorLayer]) -> None:
+    settings = canvas.mapSettings()
+    extents = [
+        settings.layerExtentToOutputExtent(layer, layer.extent())
+        for layer in layers
+        if layer.isSpatial() and layer.featureCount() and not layer.extent().isNull()
+    ]
+    for other in extents[1:]:
+        extents[0].combineExtentWith(other)
+    if extents:
+        _show(canvas, extents[0])
+
+
+def bring_into_view(canvas: QgsMapCanvas, degrees: QgsRectangle) -> None:
+    """Zoom to an area, unless the user is looking at a part of it, or at little more than it."""
+    extent, view = _on_canvas(canvas, degrees, wgs84()), canvas.extent()
+    if extent is None or view.isEmpty():
+        return
+    filled = max(extent.width() / view.width(), extent.height() / view.height())
+    if not view.intersects(extent) or filled < _LEAST_FILLED:
+        _show(canvas, extent)
+
+
+def _on_canvas(
+    canvas: QgsMapCanvas, extent: QgsRectangle, crs: QgsCoordinateReferenceSystem
+) -> QgsRectangle | None:
+    target = canvas.mapSettings().destinationCrs()
+    try:
+        return QgsCoordinateTransform(crs, target, QgsProject.instance()).transformBoundingBox(
+            extent
+        )
+    except QgsCsException:
+        return None
 
 
 def _show(canvas: QgsMapCanvas, extent: QgsRectangle) -> None:

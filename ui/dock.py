@@ -38,6 +38,7 @@ class Dock(QgsDockWidget):
         self._lay_out()
         workspace.inputs.chosen.connect(self._refresh_hint)
         workspace.current_changed.connect(self._follow_current)
+        workspace.scenario_changed.connect(self._follow_current)
         workspace.project_loaded.connect(self._start_over)
         workspace.model_opened.connect(self._show_inputs)
         workspace.runner.ended.connect(self._show_outcome)
@@ -88,10 +89,14 @@ class Dock(QgsDockWidget):
             self._make_room()
 
     def _show_results(self) -> None:
-        self._turn_to(self.hint if self.workspace.current is None else self.results)
+        self._turn_to(self.results if self._has_results() else self.hint)
+
+    def _has_results(self) -> bool:
+        """A scenario must stay within reach even with no run, to be mended or switched off."""
+        return self.workspace.current is not None or self.workspace.scenario is not None
 
     def _follow_current(self) -> None:
-        self._back_button.setVisible(self.workspace.current is not None)
+        self._back_button.setVisible(self._has_results())
         if self._pages.currentWidget() is not self._problem_page:
             self._show_results()
 

@@ -38,6 +38,14 @@ def show_error(error: BaseException) -> None:
     _push(describe(error).partition("\n")[0], Qgis.MessageLevel.Critical, 0, details)
 
 
+def withdraw(text: str) -> None:
+    """Take the messages with this text out of the bar."""
+    bar = qgis.utils.iface.messageBar()
+    for item in bar.items():
+        if item.text() == text:
+            bar.popWidget(item)
+
+
 def describe(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)

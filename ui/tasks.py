@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from qgis.core import QgsApplication, QgsTask
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 
 from ..core.errors import Cancelled
 from ..core.progress import Progress
-from .messages import show_error
+from .messages import show_error, withdraw
 from .qt_compat import task_flags
 
 T = TypeVar("T")
@@ -73,6 +74,9 @@ class Task(QgsTask):
         _running.discard(self)
         (_work, on_done, on_error), value, error = self._callbacks, self._value, self._error
         self._callbacks = self._value = self._error = None
+        QTimer.singleShot(
+            0, partial(withdraw, self.description())
+        )  # "Task complete", in QGIS 3.22.
         self.ended.emit()
         if self.was_cancelled:
             return
@@ -113,6 +117,10 @@ def start_task(
     _running.add(task)
     QgsApplication.taskManager().addTask(task)
     return task
+
+
+def any_running() -> bool:
+    return bool(_running)
 
 
 def cancel_tasks() -> None:

@@ -86,9 +86,9 @@ class Workspace(QObject):
         self.history.add(run)
         self.history.follow_project()
         self._clear_the_map()
-        bands = run.layer("corridors")
-        if bands is not None:
-            canvas.zoom_to_layers(self.iface.mapCanvas(), [bands], unless_in_view=True)
+        area = run.ridden_area()
+        if area is not None:
+            canvas.bring_into_view(self.iface.mapCanvas(), area)
 
     def set_current(self, run: Run | None) -> None:
         self.history.set_current(run)

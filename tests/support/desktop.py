@@ -104,6 +104,8 @@ def run_qgis_process(arguments, home):
 
 def environment(home):
     """QGIS embeds the system's Python, which is given this one's test tools."""
+    # QGIS takes any file under its temporary folder for one that is about to be lost.
+    Path(home, "temp").mkdir(parents=True, exist_ok=True)
     tools = [path for path in sys.path if path.endswith("site-packages")]
     return {
         **os.environ,
@@ -111,6 +113,7 @@ def environment(home):
         "PYTHONPATH": os.pathsep.join([str(ROOT / "tests"), *tools]),
         "PYTHONUNBUFFERED": "1",
         "XDG_RUNTIME_DIR": str(home),
+        "TMPDIR": str(Path(home, "temp")),
         "LC_ALL": "C.UTF-8",
     }
 

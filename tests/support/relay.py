@@ -91,5 +91,5 @@ def serve(root, order, folder):
     os.chdir(root)
     files = sorted({nodeid.partition("::")[0] for nodeid in order})
     options = ["-q", "--capture=sys", "-p", "no:cacheprovider", f"--basetemp={folder}/tmp"]
-    options += ["-o", f"faulthandler_timeout={_TEST_TIMEOUT_S - 10}"]
+    options += ["--tb=short", "-o", f"faulthandler_timeout={_TEST_TIMEOUT_S - 10}"]
     pytest.main([*options, *files], plugins=[_Reporter(order, folder)])

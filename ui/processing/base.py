@@ -28,7 +28,7 @@ from ..layers import open_files, show_layers
 from ..messages import describe
 from ..qt_compat import ADVANCED_PARAMETER, FileBehavior
 from ..requirements import missing_libraries_message
-from .settings import setting_parameter, setting_value
+from .settings import flags_as_words, setting_parameter, setting_value
 
 Parameters = Mapping[str, Any]
 
@@ -65,6 +65,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_file(
         self, name: str, label: str, file_filter: str = "", *, optional: bool = False
     ) -> None:
+        # QGIS's own filter, *.*, would refuse a folder.
+        file_filter = file_filter or tr("All files") + " (*)"
         self.add(QgsProcessingParameterFile(name, label, optional=optional, fileFilter=file_filter))
 
     def add_folder(self, name: str, label: str, *, optional: bool = False) -> None:
@@ -142,6 +144,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: object = None) -> None:
         self.define()
+
+    def checkParameterValues(self, parameters: Parameters, context: QgsProcessingContext) -> Any:
+        return super().checkParameterValues(flags_as_words(parameters), context)
 
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback

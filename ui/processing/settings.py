@@ -17,6 +17,7 @@ from qgis.core import (
 
 from ...core.i18n import tr
 from ...core.model.setting import Setting
+from ...core.model.settings import SETTINGS
 from ..qt_compat import NumberType
 
 _DECIMALS = 8
@@ -43,6 +44,14 @@ def setting_parameter(setting: Setting) -> QgsProcessingParameterDefinition:
     choices = [f"{value}: {tr(text)}." for value, text in setting.choices.items()]
     parameter.setHelp(" ".join([tr(setting.help), *choices]))
     return parameter
+
+
+def flags_as_words(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """A flag is a choice of words so that it can be unset, but a script may give True or False."""
+    return {
+        name: str(value).lower() if name.lower() in SETTINGS and isinstance(value, bool) else value
+        for name, value in parameters.items()
+    }
 
 
 def setting_value(

@@ -13,6 +13,7 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsDataProvider, QgsMapLayer, QgsProject, QgsProviderRegistry
 
 from ..layers import layer_file
+from ..tasks import any_running
 
 
 class OutputFolder:
@@ -39,33 +40,38 @@ class OutputFolder:
 
     def owns(self, path: Path) -> bool:
         """False for the runs of another project, of which this one is a copy."""
-        return path.parent == self.path or _unsaved_root() in path.parents
+        return path.parent == self.path or _is_unsaved(path)
 
     def follow_project(self, runs: Iterable[Path]) -> dict[Path, Path]:
         """Copy what the project uses to the folder beside it, and say where each item went."""
         target = _beside_project()
-        if target is None or target == self.path:
+        if target is None:
             return {}
         layers = self._layers_by_item()
         moves: dict[Path, Path] = {}
         for item in dict.fromkeys([*runs, *layers]):
+            is_astray = item.parent != target and (target != self.path or _is_unsaved(item))
             # Pointing a layer at the copy would throw away its unsaved edits.
             is_being_edited = any(layer.isEditable() for layer in layers.get(item, []))
-            if item.exists() and item.parent != target and not is_being_edited:
-                moves[item] = _copy(item, _unused(target / item.name, set()))
+            if is_astray and item.exists() and not is_being_edited:
+                moves[item] = _copy(item, _unused(target / item.name, self._given))
+        # No saved project can refer to the originals, and no task can be reading them.
+        are_spare = _is_unsaved(self.path) and not any_running()
         self.path = target
         for old, new in moves.items():
             _repoint_layers(old, new)
-            if _unsaved_root() in old.parents:
+            if are_spare and _is_unsaved(old):
                 remove(old)
         return moves
 
     def _layers_by_item(self) -> dict[Path, list[QgsMapLayer]]:
+        """Our files and folders that layers read."""
         items: dict[Path, list[QgsMapLayer]] = {}
         for layer in QgsProject.instance().mapLayers().values():
             file = layer_file(layer)
-            if file is not None and self.path in file.parents:
-                items.setdefault(self.path / file.relative_to(self.path).parts[0], []).append(layer)
+            for item in (file, *file.parents) if file else ():
+                if item.parent == self.path or item.parent.parent == _unsaved_root():
+                    items.setdefault(item, []).append(layer)
         return items
 
 
@@ -85,6 +91,10 @@ def _beside_project() -> Path | None:
 
 def _unsaved_root() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath()) / "transit_assignment"
+
+
+def _is_unsaved(path: Path) -> bool:
+    return _unsaved_root() in path.parents
 
 
 def _in_profile() -> Path:

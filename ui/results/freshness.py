@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QObject, QTimer
 
 from ...core.analysis.summary import strict_json
 from ...core.i18n import tr
+from ...core.model.settings import SETTINGS
 from ..tasks import Task, start_task
 from .run import Run
 
@@ -83,17 +84,18 @@ class Freshness(QObject):
         self.mark_runs()
 
     def _changes(self, run: Run) -> tuple[str, ...]:
-        settings = strict_json(self._workspace.settings.to_dict())
         differs = {
             "inputs": self._digest not in (None, run.inputs_digest),
-            "settings": any(
-                settings.get(key, value) != value
-                for key, value in run.summary["settings"].items()
-                if key != "threads"
-            ),
+            "settings": self._settings_differ(run),
             "scenario": self._scenario_differs(run),
         }
         return tuple(what for what, changed in differs.items() if changed)
+
+    def _settings_differ(self, run: Run) -> bool:
+        settings = self._workspace.settings
+        idle = ["threads", *(key for key, own in SETTINGS.items() if not own.applies(settings))]
+        now, then = strict_json(settings.to_dict()), run.summary["settings"]
+        return any(now[key] != then[key] for key in now if key in then and key not in idle)
 
     def _scenario_differs(self, run: Run) -> bool:
         """An earlier run of another scenario, such as the baseline, is still good."""

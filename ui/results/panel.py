@@ -7,12 +7,23 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QMessageBox, QTabWidget, QWidget
 
 from ...core.i18n import tr, translatable
+from ..change.panel import ChangePanel
+from ..compare.panel import ComparePanel
+from ..find.panel import FindPanel
 from ..messages import TITLE, as_html
+from ..understand.panel import UnderstandPanel
 from ..widgets import Notice, column, icon_button, let_shrink, row, scrolling
 from ..workspace import Workspace
 from .run import Run
 from .summary_tab import SummaryTab
 
+_TABS = (
+    ("summary", translatable("Summary"), SummaryTab),
+    ("find", translatable("Find"), FindPanel),
+    ("understand", translatable("Understand"), UnderstandPanel),
+    ("change", translatable("Change"), ChangePanel),
+    ("compare", translatable("Compare"), ComparePanel),
+)
 _CHANGES = {
     "inputs": translatable("the layers"),
     "settings": translatable("the settings"),
@@ -35,36 +46,18 @@ class ResultsPanel(QWidget):
         )
         self.notice = Notice()
         self.tabs = QTabWidget()
-        self.panels: dict[str, QWidget] = {"summary": SummaryTab(workspace)}
-        titles = {
-            "summary": tr("Summary"),
-            "find": tr("Find"),
-            "understand": tr("Understand"),
-            "change": tr("Change"),
-            "compare": tr("Compare"),
-        }
-        for name in list(titles)[1:]:
-            import importlib
-            import importlib.util
-            from pathlib import Path
-
-            if (Path(__file__).parents[1] / name / "panel.py").exists():
-                try:
-                    self.panels[name] = getattr(
-                        importlib.import_module(f"..{name}.panel", __package__),
-                        f"{name.title()}Panel",
-                    )(workspace)
-                except Exception:
-                    import traceback
-
-                    traceback.print_exc()
-        for name, panel in self.panels.items():
-            self.tabs.addTab(scrolling(panel), titles[name])
+        self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 5px 7px; }")  # So that all fit.
+        self.panels: dict[str, QWidget] = {}
+        for name, title, make in _TABS:
+            self.panels[name] = make(workspace)
+            self.tabs.addTab(scrolling(self.panels[name]), tr(title))
         heading = QLabel(f"<b>{tr('Results')}</b>")
         chooser = row(heading, self.run_box, self.folder_button, self.delete_button)
-        column(chooser, self.notice, self.tabs, parent=self)
+        # Below the tabs, so that the first edit does not move the table under the pointer.
+        column(chooser, self.tabs, self.notice, parent=self)
         workspace.runs_changed.connect(self._refresh)
         workspace.current_changed.connect(self._refresh)
+        workspace.scenario_changed.connect(self._refresh)
         workspace.lines_chosen.connect(lambda: self.turn_to("change"))
         workspace.riders_chosen.connect(lambda: self.turn_to("understand"))
 
@@ -80,10 +73,29 @@ class ResultsPanel(QWidget):
     def _refresh(self) -> None:
         runs, current = self._workspace.runs, self._workspace.current
         self.run_box.clear()
-        self.run_box.addItems([_entry(run) for run in runs])
+        self.run_box.addItems([self._entry(run) for run in runs])
         self.run_box.setCurrentIndex(runs.index(current) if current in runs else -1)
-        changes = ", ".join(tr(_CHANGES[what]) for what in current.changes) if current else ""
-        self.notice.say(changes and tr("Out of date. Changed since: {what}.", what=changes))
+        self.notice.say(self._caveat(current) if current else "")
+        for widget in (self.run_box, self.folder_button, self.delete_button):
+            widget.setEnabled(current is not None)
+
+    def _entry(self, run: Run) -> str:
+        is_spoilt = run.out_of_date and not self._is_of_another_scenario(run)
+        return tr("{run} (out of date)", run=run.name) if is_spoilt else run.name
+
+    def _caveat(self, run: Run) -> str:
+        scenario = self._workspace.scenario
+        if not self._is_of_another_scenario(run):
+            changes = ", ".join(tr(_CHANGES[what]) for what in run.changes)
+            return changes and tr("Out of date. Changed since: {what}.", what=changes)
+        if scenario is None:
+            return tr("These results are of a scenario that is now off.")
+        return tr("Run to see the effect of '{scenario}'.", scenario=scenario.name)
+
+    def _is_of_another_scenario(self, run: Run) -> bool:
+        """It is not what Run would now give, but it is still good to compare with."""
+        scenario = self._workspace.scenario
+        return run.changes == ("scenario",) and run.scenario_name != (scenario and scenario.name)
 
     def _open_folder(self) -> None:
         if self._workspace.current is not None:
@@ -98,7 +110,3 @@ class ResultsPanel(QWidget):
         )
         if QMessageBox.question(self, TITLE, as_html(question)) == QMessageBox.StandardButton.Yes:
             self._workspace.history.delete(run)
-
-
-def _entry(run: Run) -> str:
-    return tr("{run} (out of date)", run=run.name) if run.out_of_date else run.name

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsRectangle, QgsVectorLayer
 
 from ...core.analysis.result import Result
 from ...core.i18n import tr
@@ -28,10 +28,13 @@ class Run:
     """Which of "inputs", "settings" and "scenario" have changed since."""
 
     @property
+    def scenario_name(self) -> str | None:
+        return self.summary["scenario"] and self.summary["scenario"]["name"]
+
+    @property
     def name(self) -> str:
-        scenario = self.summary["scenario"]
-        if scenario and scenario["name"]:
-            return tr("Run {number}: {scenario}", number=self.number, scenario=scenario["name"])
+        if self.scenario_name:
+            return tr("Run {number}: {scenario}", number=self.number, scenario=self.scenario_name)
         return tr("Run {number}", number=self.number)
 
     @property
@@ -45,6 +48,14 @@ class Run:
     def layer(self, name: str) -> QgsVectorLayer | None:
         """A layer of results.gpkg, unless the user removed it from the project."""
         return group_layers(self.group_key).get(name)
+
+    def ridden_area(self) -> QgsRectangle | None:
+        """The bounds, in degrees, of the stops that anyone uses."""
+        if self.result is None:
+            return None
+        stops = self.result.stops
+        used = stops.loc[stops["boardings"] + stops["alightings"] > 0, ["lon", "lat"]]
+        return None if used.empty else QgsRectangle(*used.min(), *used.max())
 
     def set_visible(self, visible: bool) -> None:
         """Tick or untick its group, which comes back if it was removed."""

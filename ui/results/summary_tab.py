@@ -51,6 +51,7 @@ class SummaryTab(QWidget):
 
     def _refresh(self) -> None:
         run = self._workspace.current
+        self.setVisible(run is not None)
         if run is None:
             return
         summary, warnings = run.summary, summary_warnings(run.summary)

@@ -1,0 +1,216 @@
+"""Any layer can play a table. The known answer is Spiess and Florian's."""
+
+import pytest
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from support.qgis_app import edit, messages, pause, reopen_project, run_and_wait, wait_for_tasks
+from transit_assignment import assign
+from transit_assignment.ui.inputs.snapshot import LayerSnapshot
+
+COST = 120 * 27.75
+ONLY_L1 = 120 * (6 + 25)
+
+
+def _cost(workspace):
+    return run_and_wait(workspace).summary["total_cost"]
+
+
+def _memory_table(fields, rows):
+    layer = QgsVectorLayer(
+        "None?" + "&".join(f"field={field}" for field in fields), "mine", "memory"
+    )
+    for values in rows:
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes(list(values))
+        layer.dataProvider().addFeature(feature)
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def _pick(box, number):
+    box.setCurrentIndex(number)
+    box.activated.emit(number)
+
+
+def _rename_zones(folder):
+    """Zones 007 and 7, which are one and the same if taken for numbers."""
+    texts = {
+        "zones": "zone_id,lon,lat\n007,-43.3,-22.9\n7,-43.28,-22.89\n",
+        "connectors": "zone_id,stop_id,time_min\n007,A,0\n7,B,0\n",
+        "demand": "origin,destination,trips\n007,7,120\n7,007,5\n",
+    }
+    for table, text in texts.items():
+        (folder / f"{table}.csv").write_text(text, encoding="utf-8")
+
+
+def test_opening_a_model_fills_in_layers_fields_and_settings(dock, small):
+    pickers = dock.inputs.pickers
+    assert pickers["stops"].layer_box.currentLayer().isSpatial()
+    assert pickers["lines"].field_boxes["headway_min"].currentField() == "headway_min"
+    assert pickers["roads"].layer_box.currentLayer() is None
+    assert dock.settings.form.editors["congestion"].currentData() == "none"
+    dock.run_bar.run_button.click()
+    wait_for_tasks()
+    assert small.current.summary["total_cost"] == pytest.approx(COST)
+
+
+def test_opening_a_model_again_replaces_its_layers(small, model_folder):
+    count = QgsProject.instance().count()
+    small.open_model(model_folder)
+    wait_for_tasks()
+    assert QgsProject.instance().count() == count
+    assert _cost(small) == pytest.approx(COST)
+
+
+def test_a_folder_that_is_no_model_gets_a_message(workspace, tmp_path):
+    workspace.open_model(tmp_path)
+    wait_for_tasks()
+    assert "is not a model" in messages()[0]
+
+
+def test_leading_zeros_survive_in_a_models_csv_even_while_it_is_edited(workspace, model_folder):
+    _rename_zones(model_folder)
+    workspace.open_model(model_folder)
+    wait_for_tasks()
+    assert _cost(workspace) == pytest.approx(COST)
+    edit(workspace.inputs.layer("demand"), "origin = '007'", "trips", "60")
+    assert _cost(workspace) == pytest.approx(COST / 2)
+
+
+def test_leading_zeros_survive_in_a_filtered_delimited_text_layer(workspace, model_folder):
+    _rename_zones(model_folder)
+    workspace.open_model(model_folder)
+    wait_for_tasks()
+    url = (model_folder / "demand.csv").as_uri()
+    demand = QgsVectorLayer(f"{url}?type=csv&geomType=none", "demand", "delimitedtext")
+    assert demand.fields()[0].isNumeric()
+    demand.setSubsetString("trips > 100")
+    workspace.set_input("demand", QgsProject.instance().addMapLayer(demand))
+    summary = run_and_wait(workspace).summary
+    assert (summary["trips"], summary["total_cost"]) == pytest.approx((120, COST))
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8-sig"])
+def test_a_csv_as_a_spreadsheet_saves_it(workspace, model_folder, encoding):
+    text = "Line_ID;Nome;Intervalo\r\nL1;Sé;6,0\r\nL2;Luz;6\r\nL3;Brás;15\r\nL4;Lapa;3\r\nL5;;1\r\n"
+    (model_folder / "lines.csv").write_bytes(text.encode(encoding))
+    workspace.open_model(model_folder)
+    wait_for_tasks()
+    workspace.inputs.layer("lines").setSubsetString("Nome <> ''")
+    assert _cost(workspace) == pytest.approx(COST)
+    assert list(workspace.current.result.lines["name"]) == ["Sé", "Luz", "Brás", "Lapa"]
+
+
+def test_a_memory_layer_in_another_crs(small):
+    request = QgsFeatureRequest().setDestinationCrs(
+        QgsCoordinateReferenceSystem("EPSG:31983"), QgsProject.instance().transformContext()
+    )
+    stops = small.inputs.layer("stops").materialize(request)
+    assert stops.extent().xMinimum() > 1e5
+    small.set_input("stops", QgsProject.instance().addMapLayer(stops))
+    found = run_and_wait(small).result.stops.set_index("stop_id")
+    assert tuple(found.loc["A", ["lon", "lat"]]) == pytest.approx((-43.3, -22.9))
+
+
+def test_fields_that_cannot_be_guessed_are_asked_for_and_kept(dock, small, tmp_path):
+    layer = _memory_table(["origem:string", "destino:string", "am:double"], [("A", "B", 60)])
+    picker = dock.inputs.pickers["demand"]
+    _pick(picker.layer_box, picker.layer_box.findText("mine"))
+    assert small.inputs.layer("demand") is layer
+    assert picker.field_boxes["origin"].currentField() == "origem"
+    assert picker.field_boxes["trips"].isVisible()
+    _pick(picker.field_boxes["trips"], picker.field_boxes["trips"].findText("am"))
+    assert _cost(small) == pytest.approx(COST / 2)
+    reopen_project(tmp_path / "project.qgz")
+    assert picker.layer_box.currentLayer().name() == "mine"
+    assert picker.field_boxes["trips"].currentField() == "am"
+    assert small.settings.wait_factor == 1
+
+
+def test_boxes_never_pick_a_layer_by_themselves(dock, small):
+    QgsProject.instance().removeMapLayer(small.inputs.layer("demand"))
+    _memory_table(["a:string"], [])
+    pause()
+    for table in ("demand", "roads"):
+        assert small.inputs.layer(table) is None
+        assert dock.inputs.pickers[table].layer_box.currentLayer() is None
+
+
+def test_unsaved_edits_are_used_and_stay_unsaved(small, model_folder):
+    before = (model_folder / "line_stops.csv").read_bytes()
+    edit(small.inputs.layer("line_stops"), "line_id = 'L2' AND stop_id = 'X'", "time_min", "50")
+    assert _cost(small) == pytest.approx(ONLY_L1)
+    assert (model_folder / "line_stops.csv").read_bytes() == before
+
+
+def test_only_the_layers_that_changed_are_read_again(small, model_folder, monkeypatch):
+    run_and_wait(small)
+    read, tables = LayerSnapshot.read, []
+    monkeypatch.setattr(
+        LayerSnapshot,
+        "read",
+        lambda self, progress: tables.append(self._table) or read(self, progress),
+    )
+    run_and_wait(small)
+    assert tables == []
+    (model_folder / "demand.csv").write_text("origin,destination,trips\nA,B,60\n", encoding="utf-8")
+    assert _cost(small) == pytest.approx(COST / 2)
+    assert tables == ["demand"]
+
+
+def test_the_dock_says_what_an_imported_model_lacks(dock, workspace, model_folder):
+    for table in ("zones", "demand", "connectors"):
+        (model_folder / f"{table}.csv").unlink()
+    workspace.open_model(model_folder)
+    wait_for_tasks()
+    assert dock.inputs.notice.isVisible()
+    assert "Still missing: Zones, Demand." in dock.inputs.notice.text()
+
+
+def test_the_picked_layers_are_saved_as_a_model(dock, small, tmp_path):
+    edit(small.inputs.layer("demand"), "origin = 'A'", "trips", "60")
+    dock.model_bar.save_model(tmp_path / "saved.gpkg")
+    wait_for_tasks()
+    assert assign(tmp_path / "saved.gpkg").summary["total_cost"] == pytest.approx(COST / 2)
+    small.open_model(tmp_path / "saved.gpkg")
+    wait_for_tasks()
+    dock.model_bar.save_model(tmp_path / "saved.gpkg")
+    assert "is open in this project" in messages()[0]
+
+
+def test_check_lists_errors_apart_from_warnings_and_a_click_goes_there(dock, small, iface):
+    dock.run_bar.check_button.click()
+    wait_for_tasks()
+    assert dock.run_bar.status.text() == "No problems found."
+    stops = small.inputs.layer("stops")
+    edit(stops, "stop_id = 'Y'", "stop_id", "X")
+    edit(small.inputs.layer("demand"), "origin = 'A'", "origin", "<b>")
+    dock.run_bar.check_button.click()
+    wait_for_tasks()
+    problems = dock.problems.problems
+    assert dock.problems.isVisible()
+    assert {"stops", "line_stops", "demand"} <= {problem.table for problem in problems}
+    assert "Errors (" in dock.problems.text()
+    assert "&lt;b&gt;" in dock.problems.text()
+    twin = next(number for number, problem in enumerate(problems) if problem.table == "stops")
+    dock.problems.linkActivated.emit(str(twin))
+    (selected,) = stops.selectedFeatures()
+    assert selected["stop_id"] == "X"
+    assert iface.mapCanvas().center().distance(selected.geometry().asPoint()) < 1e-6
+
+
+def test_a_problem_in_a_csv_leads_to_its_row(dock, workspace, model_folder):
+    text = "line_id,headway_min\nL1,6\nL2,6\nL3,-15\nL4,3\n"
+    (model_folder / "lines.csv").write_text(text, encoding="utf-8")
+    workspace.open_model(model_folder)
+    wait_for_tasks()
+    workspace.run()
+    wait_for_tasks()
+    assert workspace.runs == []
+    dock.problems.linkActivated.emit("0")
+    assert [row["line_id"] for row in workspace.inputs.layer("lines").selectedFeatures()] == ["L3"]
