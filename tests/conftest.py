@@ -1,5 +1,6 @@
 """What every test relies on."""
 
+import atexit
 import os
 import sys
 import tempfile
@@ -10,13 +11,16 @@ import pytest
 from support.paths import ROOT
 
 
-def pytest_configure(config):
+def _link_package():
     """Make this checkout the package transit_assignment, here and in child processes."""
     site = tempfile.TemporaryDirectory()
-    config.add_cleanup(site.cleanup)
+    atexit.register(site.cleanup)
     Path(site.name, "transit_assignment").symlink_to(ROOT, target_is_directory=True)
     sys.path.insert(0, site.name)
     os.environ["PYTHONPATH"] = site.name
+
+
+_link_package()  # Now, since other conftest files import the package before any hook runs.
 
 
 @pytest.fixture(autouse=True)
