@@ -64,7 +64,7 @@ def writing_folder(
         raise InputError(_not_written(folder, error)) from error
     except InputError as error:
         # A writer names the file in the work folder, which would mean nothing to the user.
-        if isinstance(error.__cause__, OSError):
+        if isinstance(error.__cause__, (OSError, sqlite3.Error)):
             raise InputError(_not_written(folder, error.__cause__)) from error
         raise
     finally:
@@ -177,12 +177,12 @@ def _locked(work: Path) -> Iterator[None]:
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.Error as error:
+        except sqlite3.Error:
             cause = tr(
                 "Another run is writing to {folder}. Wait for it, or choose another folder.",
                 folder=work.parent,
             )
-            raise InputError(cause) from error
+            raise InputError(cause) from None
         yield
 
 
@@ -216,17 +216,17 @@ def _undo(folder: Path) -> None:
         shutil.rmtree(work / name, ignore_errors=True)
 
 
-def _not_written(folder: Path, error: OSError) -> str:
+def _not_written(folder: Path, error: OSError | sqlite3.Error) -> str:
     if isinstance(error, PermissionError):
         return tr(
             "{path} is open in another program, or read-only. Close it there (in QGIS, remove its "
             "layers), or choose another folder. Nothing was changed.",
             path=error.filename or folder,
         )
-    if error.errno == errno.ENOSPC:
+    if getattr(error, "errno", None) == errno.ENOSPC or "disk is full" in str(error):
         return tr("The disk of {folder} is full. Nothing was changed.", folder=folder)
     return tr(
         "Could not write to {folder}: {cause}. Nothing was changed.",
         folder=folder,
-        cause=error.strerror or error,
+        cause=getattr(error, "strerror", None) or error,
     )

@@ -90,8 +90,10 @@ def read_result(folder: str | os.PathLike[str], progress: Progress = SILENT) -> 
     progress.update(0, tr("Reading the results"))
     try:
         items = read_archive(path, progress)
+        tables = _section(items, "result")
         return Result(
-            **{"skims": None, **_section(items, "result")},
+            skims=tables.pop("skims", None),
+            **tables,
             summary=summary,
             settings=Settings().updated(summary["settings"]),
             _network=Network(**_section(items, "network")),
