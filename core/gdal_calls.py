@@ -23,12 +23,6 @@ def calling_gdal(options: Mapping[str, str] | None = None) -> Iterator[Any]:
     """
     from osgeo import gdal, ogr, osr
 
-    errors: list[str] = []
-
-    def note(level: int, _number: int, message: str) -> None:
-        if level >= gdal.CE_Failure:
-            errors.append(message)
-
     with ExitStack() as stack:
         if hasattr(gdal, "ExceptionMgr"):  # From GDAL 3.7, which warns unless it is told.
             for module in (gdal, ogr, osr):
@@ -37,11 +31,13 @@ def calling_gdal(options: Mapping[str, str] | None = None) -> Iterator[Any]:
             before = gdal.GetThreadLocalConfigOption(key, None)
             stack.callback(gdal.SetThreadLocalConfigOption, key, before)
             gdal.SetThreadLocalConfigOption(key, value)
-        gdal.PushErrorHandler(note)
+        # A handler written in Python would choke on a message that is not UTF-8.
+        gdal.PushErrorHandler("CPLQuietErrorHandler")
         stack.callback(gdal.PopErrorHandler)
+        gdal.ErrorReset()
         yield gdal
-    if errors:
-        raise RuntimeError(errors[0])
+        if gdal.GetLastErrorType() >= gdal.CE_Failure:
+            raise RuntimeError(gdal.GetLastErrorMsg())
 
 
 def opened(found: Any) -> Any:

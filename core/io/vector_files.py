@@ -89,7 +89,8 @@ def _reporting(path: Path) -> Iterator[None]:
         raise
     except ImportError as error:
         raise missing_library(path, "pyogrio") from error
-    except (RuntimeError, ValueError, TypeError, LookupError) as error:
+    # The last is how pyogrio fails on a .prj file that is not UTF-8.
+    except (RuntimeError, ValueError, TypeError, LookupError, UnboundLocalError) as error:
         reason = str(_repaired(str(error)))[:200]
         cause = tr("it cannot be read ({reason})", reason=reason)
         raise InputError(Problem(cause, path.name)) from error
@@ -120,6 +121,9 @@ def _read_with_osgeo(path: Path, driver: str, name: str | None, progress: Progre
         layer = opened(source.GetLayerByName(name) if name else source.GetLayer(0))
         check_rows(layer.GetFeatureCount(force=False), path.name, _MOST_FEATURES)
         names = [field.GetName() for field in layer.schema]
+        system = layer.GetSpatialRef()
+        crs = system.ExportToWkt(["FORMAT=WKT2"]) if system else None
+        # Nothing may follow the loop: an error that ends it early is known only as GDAL's last.
         for feature in layer:
             if len(ids) % 1000 == 0:
                 progress.check()
@@ -128,8 +132,6 @@ def _read_with_osgeo(path: Path, driver: str, name: str | None, progress: Progre
             ids.append(feature.GetFID())
             rows.append([feature.GetField(number) for number in range(len(names))])
             wkb.append(None if geometry is None else bytes(geometry.ExportToIsoWkb()))
-        system = layer.GetSpatialRef()
-        crs = system.ExportToWkt(["FORMAT=WKT2"]) if system else None
     values = list(zip(*rows)) or [()] * len(names)
     return names, values, ids, wkb if any(wkb) else None, crs
 

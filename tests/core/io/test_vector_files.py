@@ -50,6 +50,19 @@ def test_a_shapefile_that_lost_a_part(tmp_path, lost, words):
     assert words in errors_of(lambda: typed("stops", read_table(path)))[0]
 
 
+def test_a_shapefile_cut_short_is_not_half_read(tmp_path):
+    path = write_shapefile(tmp_path, "utf-8")
+    (tmp_path / "stops.dbf").write_bytes((tmp_path / "stops.dbf").read_bytes()[:-20])
+    assert "cannot be read" in errors_of(read_table, path)[0]
+
+
+def test_a_complaint_of_gdals_that_is_not_utf8_does_no_harm(tmp_path):
+    path = write_shapefile(tmp_path, "cp1252")
+    table = (tmp_path / "stops.dbf").read_bytes()
+    (tmp_path / "stops.dbf").write_bytes(table.replace(b"7.0 ", b"7.0\xe9"))
+    assert read_table(path).frame["CÓDIGO"].tolist() == [7]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_geojson(tmp_path, encoding):
     point = {"type": "Point", "coordinates": [-43, -22, 700]}
