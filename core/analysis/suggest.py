@@ -23,6 +23,7 @@ from ..run import PathLike, assign, settings_for
 from .headway_sizing import HeadwaySizer
 from .lookup import line_position
 from .result import Result
+from .suggest_goal import Goal, obstacles, percent, verdict
 
 _ROUNDS = 12
 _TRIMMING_ROUNDS = 4
@@ -30,7 +31,6 @@ _TRIMMING_ROUNDS = 4
 _MARGIN = 0.02
 """A line that is still too full is sized for this many more riders each round, as it draws them.
 A congested search also aims this far under the target: a fresh run differs within the gap."""
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,26 +44,6 @@ class Suggestion:
     target_met: bool
     message: str
     """What was achieved and at what cost, or why the target was missed."""
-
-
-@dataclass(frozen=True)
-class _Goal:
-    target: float
-    aim: float
-    fleet_limit: float
-    sizer: HeadwaySizer
-
-    def over(self, lines: pd.DataFrame, level: float | None = None) -> np.ndarray:
-        loads = lines["peak_load_factor"].to_numpy()
-        return self.sizer.judged & (loads > (level or self.target) + 1e-9)
-
-    def shortfall(self, result: Result) -> tuple[bool, float, float]:
-        """Less is better: the fleet limit comes first, then the loads, then fewer vehicles."""
-        segments, level = result.segments, (self.aim + self.target) / 2
-        riders = (segments["volume"] - level * segments["capacity"]).clip(lower=0)
-        over = self.over(result.lines, level)[result._network.segments["line"]]
-        fleet = result.lines["vehicles_needed"].sum()
-        return fleet > self.fleet_limit + 1e-9, riders[over].sum(), fleet
 
 
 def suggest_frequencies(
@@ -109,7 +89,7 @@ def suggest_frequencies(
     )
     aim = target if settings.congestion == "none" else target * (1 - _MARGIN)
     sizer = HeadwaySizer(start, _chosen(start, line_ids), shortest, longest)
-    goal = _Goal(target, aim, limit, sizer)
+    goal = Goal(target, aim, limit, sizer)
     _refuse_the_impossible(goal)
 
     def propose(headways: np.ndarray) -> Scenario:
@@ -124,24 +104,22 @@ def suggest_frequencies(
 
     best = _search(start, goal, try_out)
     lines = _before_and_after(start.lines, best)
-    message = " ".join([_verdict(lines, goal), *_obstacles(best, goal)])
-    name = tr("Loads under {target}", target=_percent(target))
+    message = " ".join([verdict(lines, goal), *obstacles(best, goal)])
+    name = tr("Suggested for {target}", target=percent(target))
     proposal = replace(propose(best["headway_min"].to_numpy()), name=name)
     return Suggestion(proposal, lines, not goal.over(best).any(), message)
 
 
 def _search(
-    start: Result, goal: _Goal, try_out: Callable[[np.ndarray, Result, int], Result]
+    start: Result, goal: Goal, try_out: Callable[[np.ndarray, Result, int], Result]
 ) -> pd.DataFrame:
     """The lines table of the best service that was assigned."""
     result, best, least = start, start.lines, goal.shortfall(start)
     if not least[0] and not goal.over(best).any():
         return best
-    peaks = np.zeros(len(best))
+    peaks = best["peak_volume"].to_numpy()
     for number in range(1, _ROUNDS + 1):
-        growth = 1 + _MARGIN * (number - 1) * goal.over(result.lines, goal.aim)
-        seen = result.lines["peak_volume"].to_numpy() * growth
-        peaks = seen if number <= _TRIMMING_ROUNDS else np.maximum(peaks, seen)
+        peaks = _expected_peaks(peaks, result.lines, goal, number)
         headways = goal.sizer.headways(peaks, goal.aim, goal.fleet_limit)
         if np.array_equal(headways, result.lines["headway_min"]):
             break
@@ -151,6 +129,15 @@ def _search(
         if number >= _TRIMMING_ROUNDS and not any(least[:2]):
             break
     return best
+
+
+def _expected_peaks(before: np.ndarray, lines: pd.DataFrame, goal: Goal, number: int) -> np.ndarray:
+    """The peak volumes to size a round for, from those of the round before and what it gave."""
+    seen = lines["peak_volume"].to_numpy()
+    padded = seen * (1 + _MARGIN * (number - 1) * goal.over(lines, goal.aim))
+    # A line that is cut loses riders. Cutting it again for that would only overload the others.
+    may_trim = number <= _TRIMMING_ROUNDS and not goal.lacks_vehicles(seen)
+    return padded if may_trim else np.maximum(before, padded)
 
 
 def _round(progress: Progress, number: int) -> Progress:
@@ -188,7 +175,7 @@ def _chosen(start: Result, line_ids: Iterable[str] | None) -> np.ndarray:
     return chosen
 
 
-def _refuse_the_impossible(goal: _Goal) -> None:
+def _refuse_the_impossible(goal: Goal) -> None:
     if not goal.sizer.judged.any():
         raise InputError(tr("These lines have no vehicle_capacity, so they have no load factor."))
     if (smallest := goal.sizer.smallest_fleet()) > goal.fleet_limit + 1e-9:
@@ -207,70 +194,3 @@ def _before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame
     for name in ("headway_min", "peak_load_factor", "vehicles_needed"):
         columns.update({f"{name}_before": before[name], name: after[name]})
     return after[["line_id", "name"]].assign(**columns)
-
-
-def _verdict(lines: pd.DataFrame, goal: _Goal) -> str:
-    judged, over = lines[goal.sizer.judged], goal.over(lines)
-    loads = {
-        "target": _percent(goal.target),
-        "peak": _percent(judged["peak_load_factor"].max()),
-        "before": _percent(judged["peak_load_factor_before"].max()),
-    }
-    change = lines["headway_min"] - lines["headway_min_before"]
-    if over.any():
-        outcome = tr(
-            "The target of {target} is not met: the highest load goes from {before} to {peak}.",
-            **loads,
-        )
-    elif change.any():
-        outcome = tr(
-            "The target of {target} is met: the highest load goes from {before} to {peak}.", **loads
-        )
-    else:
-        return tr("Nothing needs to change: the highest load is {peak}, within {target}.", **loads)
-    cost = tr(
-        "Lines with more service: {more}; with less: {less}. Vehicles: {before} before, {after} "
-        "now.",
-        more=format_number((change < 0).sum()),
-        less=format_number((change > 0).sum()),
-        before=format_number(lines["vehicles_needed_before"].sum(), 1),
-        after=format_number(lines["vehicles_needed"].sum(), 1),
-    )
-    return f"{outcome} {cost}"
-
-
-def _obstacles(lines: pd.DataFrame, goal: _Goal) -> Iterable[str]:
-    over, stuck = goal.over(lines), goal.sizer.at_shortest(lines["headway_min"].to_numpy())
-    if (over & stuck).any():
-        yield tr(
-            "Still too full at the shortest headway, and so needing larger vehicles or a new "
-            "line: {lines}.",
-            lines=_fullest(lines[over & stuck]),
-        )
-    if (rest := lines[over & ~stuck]).empty:
-        return
-    peaks = lines["peak_volume"].to_numpy() * (1 + _MARGIN)
-    if goal.sizer.fleet(goal.sizer.headways(peaks, goal.aim, math.inf)) > goal.fleet_limit:
-        yield tr(
-            "Still too full, for lack of vehicles within the limit of {limit}: {lines}.",
-            limit=format_number(goal.fleet_limit),
-            lines=_fullest(rest),
-        )
-    else:
-        yield tr(
-            "Still too full when the search stopped; suggest again from this scenario: {lines}.",
-            lines=_fullest(rest),
-        )
-
-
-def _fullest(lines: pd.DataFrame) -> str:
-    named = lines.nlargest(_MOST_NAMED, "peak_load_factor")
-    listed = ", ".join(
-        f"{line.line_id} ({_percent(line.peak_load_factor)})" for line in named.itertuples()
-    )
-    others = len(lines) - len(named)
-    return tr("{lines} and {count} more", lines=listed, count=others) if others else listed
-
-
-def _percent(share: float) -> str:
-    return f"{format_number(100 * share)}%"

@@ -14,6 +14,7 @@ from ..model.limits import check_bytes
 from ..model.scenario import Scenario
 from .atomic import replacing
 from .encodings import decode_text
+from .tables import reporting_read_errors
 from .versions import check_format_version
 
 FORMAT_VERSION = 1
@@ -60,7 +61,9 @@ def scenario_from_json(data: object) -> Scenario:
 
 
 def _load(path: Path) -> object:
-    text = decode_text(_read_bytes(path))
+    with reporting_read_errors(path):
+        check_bytes(path.stat().st_size, str(path), MAX_BYTES)
+        text = decode_text(path.read_bytes())
     if not text.strip():
         raise InputError(tr("the file is empty"))
     try:
@@ -71,16 +74,6 @@ def _load(path: Path) -> object:
         raise
     except (RecursionError, ValueError):
         raise InputError(tr("it nests too deeply or holds an endless number")) from None
-
-
-def _read_bytes(path: Path) -> bytes:
-    if not path.is_file():
-        raise InputError(tr("there is no such file"))
-    try:
-        check_bytes(path.stat().st_size, str(path), MAX_BYTES)
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(tr("it could not be read ({reason})", reason=error.strerror)) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -45,8 +45,8 @@ class ItineraryPage(QWidget):
         self._cache: dict = {}
         self._task: Task | None = None
         canvas = workspace.iface.mapCanvas()
-        self.preview = Highlight(canvas, self, ring_mm=2.6)
-        self._selection = Highlight(canvas, self, ring_mm=6)
+        self.preview = Highlight(canvas, self, ring_pixels=10)
+        self._selection = Highlight(canvas, self, ring_pixels=22)
         self.picker = StopPicker(canvas, self)
         self.title, self.hint, self.totals = heading(), plain_label(), plain_label()
         self.notice = Notice()

@@ -42,14 +42,15 @@ def _by_id(lines: pd.DataFrame) -> pd.DataFrame:
 
 
 def _loads(rows: pd.DataFrame, result: Result | None) -> dict[str, object]:
-    """The run's peak load factors, and what they would be if its riders stayed where they are."""
+    """The run's peak loads over the scenario's capacities: an estimate where those differ."""
     if result is None:
-        return dict.fromkeys(("peak_load_factor", "peak_volume", "expected_load_factor"), np.nan)
+        return {"peak_volume": np.nan, "peak_load_factor": np.nan, "is_estimate": False}
     run = result.lines.set_index("line_id").reindex(rows.index)
+    riders = run["peak_volume"].where(rows["active"])
     capacity = rows["vehicle_capacity"] * result.settings.period_min / rows["headway_min"]
-    resized = ~np.isclose(capacity, run["capacity"], equal_nan=True)
+    load = riders / capacity
     return {
-        "peak_load_factor": run["peak_load_factor"].where(rows["active"]),
-        "peak_volume": run["peak_volume"],
-        "expected_load_factor": (run["peak_volume"] / capacity).where(resized & rows["active"]),
+        "peak_volume": riders,
+        "peak_load_factor": load,
+        "is_estimate": load.notna() & ~np.isclose(capacity, run["capacity"]),
     }

@@ -3,31 +3,84 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from qgis.PyQt.QtCore import QModelIndex, QRegularExpression, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QFont, QRegularExpressionValidator
+from qgis.PyQt.QtCore import QEvent, QModelIndex, QRegularExpression, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QFont, QKeySequence, QRegularExpressionValidator
 from qgis.PyQt.QtWidgets import QLineEdit, QStyledItemDelegate, QWidget
 
 from ...core.i18n import format_number, tr
+from ..find.load_table import LoadRows
 from ..messages import as_html
-from ..table_view import Column, FrameModel
+from ..table_view import Column, TableView
 from .line_rows import NUMBERS
 
 _Role = Qt.ItemDataRole
-_CHANGED, _OVERLOADED = QColor(255, 200, 0, 80), QColor(215, 48, 39, 70)
+_CHANGED = QColor(255, 200, 0, 80)
+_CELL_MARGINS = 12
 _SWITCHED_OFF = QColor(128, 128, 128)
 
 
-class LineModel(FrameModel):
+class LineTable(TableView):
+    undo_wanted = pyqtSignal()
+    redo_wanted = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__(LineModel(), multiple=True)
+        self.rows.setParent(self)
+        self.setItemDelegate(_NumberDelegate(self))
+        self.sortByColumn(len(self.rows.columns) - 1, Qt.SortOrder.DescendingOrder)
+
+    def show_rows(self, rows: pd.DataFrame, *, sort: bool) -> None:
+        """Unless asked to ``sort``, the same lines keep their places: an edit must not move one."""
+        if not sort and np.array_equal(self.rows.frame.get("line_id", ()), rows["line_id"]):
+            self.rows.update_frame(rows)
+            return
+        selected = self.selected_ids()
+        self.set_frame(rows)
+        self.select_ids(selected)
+
+    def selected(self) -> pd.DataFrame:
+        return self.rows.frame.iloc[self.selected_positions()]
+
+    def selected_ids(self) -> list[str]:
+        return list(self.selected().get("line_id", ()))
+
+    def select_ids(self, line_ids: Iterable[str]) -> None:
+        wanted, shown = set(line_ids), self.rows.frame.get("line_id", ())
+        self.select_positions(at for at, line_id in enumerate(shown) if line_id in wanted)
+
+    def event(self, event: QEvent) -> bool:
+        """Here Ctrl+Z undoes a change to the scenario, and not QGIS's last edit to a layer."""
+        if event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
+            keys = QKeySequence.StandardKey
+            for key, signal in ((keys.Undo, self.undo_wanted), (keys.Redo, self.redo_wanted)):
+                if event.matches(key):
+                    event.accept()
+                    if event.type() == QEvent.Type.KeyPress:
+                        signal.emit()
+                    return True
+        return super().event(event)
+
+    def _fit_columns(self) -> None:
+        """Numbers get no more room than they need, so that the names can be read."""
+        super()._fit_columns()
+        width = self.fontMetrics().horizontalAdvance
+        for number, column in enumerate(self.rows.columns[1:], 1):
+            widest = "≈888%" if column.percent else "8,888"
+            self.setColumnWidth(number, max(width(column.title), width(widest)) + _CELL_MARGINS)
+
+
+class LineModel(LoadRows):
     """Shows ``line_rows``. It changes nothing itself: an edit is announced, and new rows come."""
 
     edited = pyqtSignal(str, str, object)
     """The line, the scenario key and its value: None for the value in the model."""
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self) -> None:
         columns = [
             Column("label", tr("Line"), tooltip=tr("Untick a line to switch it off")),
             Column("headway_min", tr("Headway"), 1, tooltip=tr("Minutes between departures")),
@@ -40,16 +93,11 @@ class LineModel(FrameModel):
                 tooltip=tr("Share of capacity used at the fullest point, in the run shown"),
             ),
         ]
-        super().__init__(columns, parent)
-        self._records: list[dict[str, Any]] = []
+        super().__init__(columns)
 
-    def show_rows(self, rows: pd.DataFrame) -> bool:
-        """True if the lines are the same as before. They then keep their places and selection."""
-        self._records = rows.to_dict("records")
-        is_same = "line_id" in self.frame and np.array_equal(self.frame["line_id"], rows["line_id"])
-        if is_same:
-            self.update_frame(rows)
-        return is_same
+    def _take(self, frame: pd.DataFrame) -> None:
+        super()._take(frame)
+        self._records = frame.to_dict("records")
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:
         flags, key = super().flags(index), self.columns[index.column()].key
@@ -61,15 +109,15 @@ class LineModel(FrameModel):
 
     def data(self, index: QModelIndex, role: int = _Role.DisplayRole) -> Any:
         line, column = self._line(index), self.columns[index.column()]
-        is_estimate = column.percent and pd.notna(line["expected_load_factor"])
+        is_estimate = column.percent and line["is_estimate"]
         if role == _Role.DisplayRole and is_estimate:
-            return f"≈{column.text(line['expected_load_factor'])}"
+            return f"≈{super().data(index)}"
         if role == _Role.EditRole:
             return _as_typed(line[column.key])
         if role == _Role.CheckStateRole and column.key == "label":
             return Qt.CheckState.Checked if line["active"] else Qt.CheckState.Unchecked
-        if role == _Role.BackgroundRole:
-            return _background(line, column.key)
+        if role == _Role.BackgroundRole and _is_changed(line, column.key):
+            return _CHANGED
         if role == _Role.ForegroundRole and (line["is_missing"] or not line["active"]):
             return _SWITCHED_OFF
         if role == _Role.FontRole:
@@ -94,7 +142,7 @@ class LineModel(FrameModel):
         return self._records[self.positions[index.row()]]
 
 
-class NumberDelegate(QStyledItemDelegate):
+class _NumberDelegate(QStyledItemDelegate):
     """Takes a number with either decimal mark, or nothing to go back to the model's value."""
 
     def createEditor(self, parent: QWidget, option: Any, index: QModelIndex) -> QLineEdit:
@@ -134,13 +182,6 @@ def _is_changed(line: dict[str, Any], key: str) -> bool:
     return key in NUMBERS and pd.notna(line[key]) and line[key] != line[f"base_{key}"]
 
 
-def _background(line: dict[str, Any], key: str) -> QColor | None:
-    if key != "peak_load_factor":
-        return _CHANGED if _is_changed(line, key) else None
-    expected = line["expected_load_factor"]
-    return _OVERLOADED if (line[key] if pd.isna(expected) else expected) > 1 else None
-
-
 def _tooltip(line: dict[str, Any], column: Column) -> str:
     if column.key == "label":
         notes = {
@@ -155,7 +196,7 @@ def _tooltip(line: dict[str, Any], column: Column) -> str:
         if before and _is_changed(line, column.key):
             return tr("In the base network: {value}", value=before)
         return tr("Double-click to edit")
-    if pd.notna(line["expected_load_factor"]):
+    if line["is_estimate"]:
         return tr("An estimate with the riders of the run shown. Run to see how they respond.")
     if pd.notna(line["peak_volume"]):
         return tr("{riders} riders at the fullest point", riders=format_number(line["peak_volume"]))

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 from qgis.gui import QgsFilterLineEdit
-from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QInputDialog, QPushButton, QWidget
 
 from ...core.errors import InputError
@@ -17,12 +16,11 @@ from ...core.model.scenario_edits import edit_lines, revert_lines
 from ...core.model.scenario_keys import RANGES, Change
 from ..icons import theme_icon
 from ..messages import show_error
-from ..table_view import TableView
 from ..widgets import column, plain_label, row
 from .controls import action, menu_button, tool_button
 from .library import Library
 from .line_rows import line_rows
-from .line_table import LineModel, NumberDelegate
+from .line_table import LineTable
 from .scenario_bar import ScenarioBar
 
 if TYPE_CHECKING:
@@ -44,60 +42,36 @@ class LinesPage(QWidget):
         self.search.setShowSearchIcon(True)
         self.search.setPlaceholderText(tr("Search lines"))
         self.only_changed = QCheckBox(tr("Changed only"))
-        self.lines = LineModel(self)
-        self.table = TableView(self.lines, multiple=True)
-        self.table.setItemDelegate(NumberDelegate(self.table))
-        self.table.sortByColumn(len(self.lines.columns) - 1, Qt.SortOrder.DescendingOrder)
+        self.table = LineTable()
         self.status = plain_label()
         self.run_button = QPushButton(theme_icon("mActionStart"), "")
         self._make_actions()
         self._lay_out()
         self._connect()
-        self.refresh()
+        self._refresh()
 
     def set_base(self, lines: pd.DataFrame | None, note: str = "") -> None:
         """The model's lines, or None with the reason why there are none to show."""
         self._base, self._note = lines, note
-        self.refresh()
-
-    def selected(self) -> pd.DataFrame:
-        return self.lines.frame.iloc[self.table.selected_positions()]
-
-    def selected_ids(self) -> list[str]:
-        return self.selected()["line_id"].tolist() if self.table.selected_positions() else []
+        self._refresh()
 
     def select(self, line_ids: Iterable[str]) -> None:
         """Select these lines, lifting any filter that could hide them."""
         self.search.clear()
         self.only_changed.setChecked(False)
-        self._select(line_ids)
+        self.table.select_ids(line_ids)
 
-    def refresh(self) -> None:
-        if self._base is not None:
-            run, selected = self._workspace.current, self.selected_ids()
-            rows = line_rows(self._base, self._library.draft, run.result if run else None)
-            if self.only_changed.isChecked():
-                rows = rows[rows["changed"]]
-            if not self.lines.show_rows(rows):
-                self.table.set_frame(rows)
-                self._select(selected)
+    def _refresh(self, *, sort: bool = False) -> None:
+        if self._base is None:
+            self.table.set_frame(self.table.rows.frame.iloc[:0])
+            self.status.setText(self._note)
         else:
-            self.table.set_frame(self.lines.frame.iloc[:0])
-        self.status.setText(self._status() if self._base is not None else self._note)
+            run = self._workspace.current
+            rows = line_rows(self._base, self._library.draft, run.result if run else None)
+            shown = rows[rows["changed"]] if self.only_changed.isChecked() else rows
+            self.table.show_rows(shown, sort=sort)
+            self.status.setText(self._status(rows))
         self._enable()
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """In the table, Ctrl+Z undoes a change to the scenario, and not QGIS's last edit."""
-        if event.type() not in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
-            return False
-        keys = QKeySequence.StandardKey
-        for key, own in ((keys.Undo, self.bar.undo), (keys.Redo, self.bar.redo)):
-            if event.matches(key):
-                event.accept()
-                if event.type() == QEvent.Type.KeyPress:
-                    own.trigger()
-                return True
-        return False
 
     def _make_actions(self) -> None:
         self.double = action(self, tr("Double the frequency"), lambda: self._scale_frequency(2))
@@ -122,7 +96,7 @@ class LinesPage(QWidget):
         self.reroute = action(
             self,
             tr("Change the itinerary…"),
-            lambda: self.itinerary_wanted.emit(self.selected_ids()[0]),
+            lambda: self.itinerary_wanted.emit(self.table.selected_ids()[0]),
         )
         self.revert = action(self, tr("Revert to the base network"), self._revert)
         self.add_line = action(self, tr("New line…"), lambda: self.itinerary_wanted.emit(""))
@@ -149,51 +123,47 @@ class LinesPage(QWidget):
 
     def _connect(self) -> None:
         workspace = self._workspace
-        self._library.changed.connect(self.refresh)
-        workspace.current_changed.connect(self.refresh)
+        self._library.changed.connect(self._refresh)
+        workspace.current_changed.connect(lambda: self._refresh(sort=True))
         workspace.runner.started.connect(self._enable)
         workspace.run_ended.connect(self._enable)
         self.search.textChanged.connect(self.table.search)
-        self.only_changed.toggled.connect(self.refresh)
+        self.only_changed.toggled.connect(lambda: self._refresh())
         self.table.selection_changed.connect(self._enable)
-        self.lines.modelReset.connect(self._enable)
-        self.lines.edited.connect(self._edit_cell)
-        self.table.installEventFilter(self)
+        self.table.rows.modelReset.connect(self._enable)
+        self.table.rows.edited.connect(self._edit_cell)
+        self.table.undo_wanted.connect(self._library.undo)
+        self.table.redo_wanted.connect(self._library.redo)
         self.run_button.clicked.connect(lambda: workspace.run())
 
     def _enable(self) -> None:
         count, has_lines = len(self.table.selected_positions()), self._base is not None
         for own in (self._edit_button, *self.table.actions()):
             own.setEnabled(count > 0)
-        self.reroute.setEnabled(count == 1 and not self.selected()["is_missing"].any())
-        self.revert.setEnabled(count > 0 and bool(self.selected()["changed"].any()))
+        self.reroute.setEnabled(count == 1 and not self.table.selected()["is_missing"].any())
+        self.revert.setEnabled(count > 0 and bool(self.table.selected()["changed"].any()))
         for own in (self.add_line, self.suggest):
             own.setEnabled(has_lines)
         self.run_button.setText(tr("Run scenario") if self._library.active else tr("Run base"))
         self.run_button.setEnabled(has_lines and not self._workspace.runner.is_busy)
 
-    def _status(self) -> str:
-        scenario, rows = self._library.active, self.lines.frame
+    def _status(self, rows: pd.DataFrame) -> str:
+        scenario = self._library.active
         if scenario is None:
             return tr("An edit starts a scenario. Your layers stay as they are.")
         if missing := rows["is_missing"].sum():
             return tr("Lines that the model lacks: {count}. Revert them to run.", count=missing)
         return tr("Lines changed: {count}", count=format_number(len(scenario.changes)))
 
-    def _select(self, line_ids: Iterable[str]) -> None:
-        wanted = set(line_ids)
-        ids = self.lines.frame.get("line_id", ())
-        self.table.select_positions(at for at, own in enumerate(ids) if own in wanted)
-
     def _edit_cell(self, line_id: str, key: str, value: object) -> None:
         """What is typed in one of the selected lines goes to them all."""
-        if line_id in self.selected_ids():
+        if line_id in self.table.selected_ids():
             self._set(key, value)
         else:
             self._edit({line_id: {key: value}})
 
     def _editable(self) -> pd.DataFrame:
-        return self.selected()[~self.selected()["is_missing"]]
+        return self.table.selected()[~self.table.selected()["is_missing"]]
 
     def _set(self, key: str, value: object) -> None:
         self._edit({line_id: {key: value} for line_id in self._editable()["line_id"]})
@@ -203,9 +173,9 @@ class LinesPage(QWidget):
         self._edit({line.line_id: {"headway_min": line.headway_min / factor} for line in lines})
 
     def _ask(self, key: str, label: str) -> None:
-        now, (low, high) = self.selected()[key].dropna(), RANGES[key]
+        now, (low, high) = self.table.selected()[key].dropna(), RANGES[key]
         decimals = 0 if key == "vehicle_capacity" else 2
-        title = tr("Selected lines: {count}", count=format_number(len(self.selected())))
+        title = tr("Selected lines: {count}", count=format_number(len(self.table.selected())))
         value, accepted = QInputDialog.getDouble(
             self, title, label, next(iter(now), 1), max(low, 10**-decimals), high, decimals
         )
@@ -213,7 +183,7 @@ class LinesPage(QWidget):
             self._set(key, value)
 
     def _revert(self) -> None:
-        self._library.update(revert_lines(self._library.draft, self.selected_ids()))
+        self._library.update(revert_lines(self._library.draft, self.table.selected_ids()))
 
     def _edit(self, edits: Mapping[str, Change]) -> None:
         try:

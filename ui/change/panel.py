@@ -120,7 +120,7 @@ class ChangePanel(QWidget):
 
     def _suggest(self) -> None:
         self._turn_to(self.suggest_page)
-        self.suggest_page.open(self.lines_page.selected_ids())
+        self.suggest_page.open(self.lines_page.table.selected_ids())
 
     def _turn_to(self, page: QWidget) -> None:
         """Unlike a stack, this needs only the room of the page in view."""

@@ -58,6 +58,7 @@ class StopList(QWidget):
 
     def show_times(self, minutes: np.ndarray) -> None:
         self.table.rows.update_frame(self.table.rows.frame.assign(minutes=minutes))
+        self.table.resizeColumnToContents(len(self.table.rows.columns) - 1)
 
     def points(self) -> np.ndarray:
         return self._stops.loc[self.stop_ids, ["lon", "lat"]].to_numpy(dtype=float)

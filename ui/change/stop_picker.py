@@ -8,13 +8,13 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsGeometry,
-    QgsMarkerSymbol,
     QgsPointXY,
     QgsProject,
 )
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtGui import QColor
 
 from ...core.geometry import distance_m
 from ...core.i18n import tr
@@ -25,7 +25,6 @@ from ..qt_compat import POINT_GEOMETRY
 
 _REACH_PIXELS = 15
 _MOST_DOTS = 3000  # More would hide the map, and take long to paint.
-_DOT = {"color": "white", "outline_color": "#10242b", "outline_width": "0.3", "size": "1.8"}
 
 
 class StopPicker(QObject):
@@ -53,8 +52,7 @@ class StopPicker(QObject):
             sip.delete(self._dots)
         self._dots = None
         if picking:
-            self._dots = QgsRubberBand(self._canvas, POINT_GEOMETRY)
-            self._dots.setSymbol(QgsMarkerSymbol.createSimple(_DOT))
+            self._dots = _dots(self._canvas)
             self._while_picking.add(self._canvas.extentsChanged, self._draw)
             self._draw()
 
@@ -87,3 +85,12 @@ class StopPicker(QObject):
     def _to_wgs84(self) -> QgsCoordinateTransform:
         crs = self._canvas.mapSettings().destinationCrs()
         return QgsCoordinateTransform(crs, wgs84(), QgsProject.instance())
+
+
+def _dots(canvas: QgsMapCanvas) -> QgsRubberBand:
+    band = QgsRubberBand(canvas, POINT_GEOMETRY)
+    band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
+    band.setIconSize(7)
+    band.setFillColor(QColor("white"))
+    band.setStrokeColor(QColor("black"))
+    return band

@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...core.analysis.lookup import labels
 from ...core.analysis.suggest import Suggestion, suggest_frequencies
 from ...core.errors import InputError
 from ...core.i18n import format_number, tr
@@ -21,6 +22,7 @@ from ...core.model.suggest_options import OPTIONS
 from ...core.progress import Progress
 from ..icons import theme_icon
 from ..messages import as_html, show_error
+from ..table_view import Column, TableView
 from ..tasks import Task, start_task
 from ..widgets import column, plain_label, row
 from .controls import heading, number_box
@@ -50,6 +52,7 @@ class SuggestPage(QWidget):
         self.only_selected = QCheckBox()
         self.origin, self.outcome = plain_label(), plain_label()
         self.progress = QProgressBar()
+        self.changes = TableView(_columns())
         self.back_button = QPushButton()
         self.start_button = QPushButton(tr("Suggest"))
         self.run_button = QPushButton(theme_icon("mActionStart"), tr("Run scenario"))
@@ -94,9 +97,9 @@ class SuggestPage(QWidget):
         form.setContentsMargins(0, 0, 0, 0)
         title = heading(tr("Suggest frequencies"))
         buttons = row(self.back_button, None, self.start_button, self.run_button)
-        column(
-            title, self.origin, self._form, self.progress, self.outcome, None, buttons, parent=self
-        )
+        answer = (self.progress, self.outcome, self.changes)
+        layout = column(title, self.origin, self._form, *answer, None, buttons, parent=self)
+        layout.setStretchFactor(self.changes, 1)
 
     def _start(self) -> None:
         workspace = self._workspace
@@ -136,10 +139,13 @@ class SuggestPage(QWidget):
 
     def _take(self, suggestion: Suggestion) -> None:
         text, lines = suggestion.message, suggestion.lines
-        if (lines["headway_min"] != lines["headway_min_before"]).any():
+        changed = lines[lines["headway_min"] != lines["headway_min_before"]]
+        if len(changed):
             self._library.add(suggestion.scenario)
             kept = tr("The proposal is now the scenario '{name}'.", name=self._library.draft.name)
-            text = f"{text}\n\n{kept}"
+            text = f"{text} {kept}"
+            self.changes.set_frame(changed.assign(label=labels(changed, "line_id")))
+            self.changes.show()
             self.run_button.show()
         self.outcome.setText(text)
 
@@ -153,8 +159,9 @@ class SuggestPage(QWidget):
         self._form.setEnabled(not busy)
         self.start_button.setEnabled(not busy)
         self.progress.setVisible(busy)
+        self.changes.hide()
         self.run_button.hide()
-        self.back_button.setText(tr("Cancel") if busy else tr("Back to the lines"))
+        self.back_button.setText(tr("Cancel") if busy else tr("Back"))
 
     def _back(self) -> None:
         if self._task is not None and self._task.is_running:
@@ -165,6 +172,16 @@ class SuggestPage(QWidget):
     def _run(self) -> None:
         self.closed.emit()
         self._workspace.run()
+
+
+def _columns() -> list[Column]:
+    before, after = tr("Headway before, in minutes"), tr("Headway suggested, in minutes")
+    return [
+        Column("label", tr("Line")),
+        Column("headway_min_before", tr("Before"), 1, tooltip=before),
+        Column("headway_min", tr("Headway"), 1, tooltip=after),
+        Column("peak_load_factor", tr("Load"), percent=True),
+    ]
 
 
 def _headway_box(key: str) -> QWidget:

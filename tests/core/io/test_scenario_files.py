@@ -78,7 +78,7 @@ def test_a_bad_file_is_named_with_the_cause(path, text, cause):
 
 def test_a_missing_file_a_folder_and_a_huge_file_are_refused(path):
     for absent in (path, path.parent):
-        with pytest.raises(InputError, match="no such file"):
+        with pytest.raises(InputError, match=r"no such file|cannot be read"):
             read_scenario(absent)
     with path.open("wb") as file:
         file.truncate(scenario_files.MAX_BYTES + 1)

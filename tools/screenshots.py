@@ -1,0 +1,33 @@
+"""Retake the pictures of the tutorial and of the README in the real QGIS: ``make screenshots``."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+
+from tests.support.desktop import run_in_desktop
+
+from .sources import ROOT
+
+_IMAGES = ROOT / "docs" / "images"
+_LANGUAGES = {"en_US": ("", "More buses"), "pt_BR": (".pt-BR", "Mais ônibus")}
+
+
+def _take(call: str, locale: str, size: tuple[int, int]) -> None:
+    script = f"from support import pictures\npictures.{call}"
+    # QGIS marks the layers that lie in its temporary folder, so the profile is kept out of it.
+    with tempfile.TemporaryDirectory() as home, tempfile.TemporaryDirectory() as temporary:
+        os.environ["TMPDIR"] = temporary
+        run_in_desktop(script, home, locale=locale, size=size)
+
+
+def main() -> None:
+    _IMAGES.mkdir(exist_ok=True)
+    _take(f"overview({str(_IMAGES / 'overview.png')!r})", "en_US", (1500, 860))
+    for locale, (suffix, scenario) in _LANGUAGES.items():
+        pattern = str(_IMAGES / f"tutorial-{{}}{suffix}.png")
+        _take(f"tutorial({pattern!r}, {scenario!r})", locale, (1280, 740))
+
+
+if __name__ == "__main__":
+    main()
