@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import tempfile
-
 from tests.support.desktop import run_in_desktop
 
 from .sources import ROOT
@@ -15,10 +12,7 @@ _LANGUAGES = {"en_US": ("", "More buses"), "pt_BR": (".pt-BR", "Mais ônibus")}
 
 def _take(call: str, locale: str, size: tuple[int, int]) -> None:
     script = f"from support import pictures\npictures.{call}"
-    # QGIS marks the layers that lie in its temporary folder, so the profile is kept out of it.
-    with tempfile.TemporaryDirectory() as home, tempfile.TemporaryDirectory() as temporary:
-        os.environ["TMPDIR"] = temporary
-        run_in_desktop(script, home, locale=locale, size=size)
+    run_in_desktop(script, locale=locale, size=size, timeout=600)
 
 
 def main() -> None:
