@@ -121,7 +121,7 @@ def zone_classes(zones: pd.DataFrame, column: str) -> list[StyleClass]:
         *reversed(wins),
         StyleClass(f"abs({minutes}) < {limits[0]}", styles.DIVERGING[3], tr("Little or no change")),
         *losses,
-        StyleClass(f"{minutes} IS NULL", styles.GREY, tr("No trips to compare")),
+        StyleClass(f"{minutes} IS NULL", styles.GREY, tr("Nothing to compare")),
     ]
     # Losing the path matters more than any minutes that the zone's other trips win.
     cut_off = '"unassigned_trips_difference" > 0'

@@ -83,7 +83,7 @@ def test_it_maps_and_lists_the_differences(panel, workspace):
     assert legend_of_features(layers["service"]) == ["Removed line or stretch"]
     assert legend_of_features(layers["zones"]) == [
         "Loses 2 min a trip or more",
-        "No trips to compare",
+        "Nothing to compare",
     ]
     assert "The mean trip is 2.75 min longer." in panel.tables.totals.toPlainText()
     lines = panel.tables.lines.rows

@@ -76,8 +76,8 @@ def notable_lines(comparison: Comparison) -> pd.DataFrame:
 
 
 def notable_zones(comparison: Comparison) -> pd.DataFrame:
-    """The zones with trips to compare, from the one that wins most time to the one that loses."""
-    zones = comparison.zones[comparison.zones["trips"] > 0]
+    """The zones with times to compare, from the one that wins most time to the one that loses."""
+    zones = comparison.zones[comparison.zones["time_min_difference"].notna()]
     shown = zones.assign(label=names(zones, "zone_id"))
     return shown.sort_values("time_min_difference", kind="stable", ignore_index=True)
 

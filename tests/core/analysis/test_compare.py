@@ -95,6 +95,20 @@ def test_zones_lose_the_time_of_their_trips(skims):
     assert np.isnan(zones.loc["B", "time_min_difference"])
 
 
+@pytest.mark.parametrize("solver", ["auto", "frank-wolfe"])
+def test_a_zones_time_is_that_of_the_mix_of_strategies_at_equilibrium(solver):
+    """Of B's 600 riders, 150.577 take the slow line (24 min), which they get a third of the time.
+
+    So 451.731 wait 10/3 min for either line, and the rest wait 5 for the fast one (10 min).
+    """
+    either = 3 * 150.577
+    minutes = 150.577 * 24 + (600 - 150.577) * 10 + either * 10 / 3 + (600 - either) * 5
+    result = assign(corridor(), {"solver": solver, "target_gap": 1e-8})
+    zones = compare(result, result).zones.set_index("zone_id")
+    assert zones.loc["B", "time_min_a"] == pytest.approx(minutes / 600, abs=1e-3)
+    assert zones.loc["B", "cost_a"] == pytest.approx(25.2675, abs=1e-3)
+
+
 def test_swapping_the_runs_turns_removed_into_new():
     comparison = compare(assign(spiess_florian(), scenario=WITHOUT_L1), assign(spiess_florian()))
     line = comparison.segments[comparison.segments["line_id"] == "L1"]
@@ -176,7 +190,7 @@ def test_the_lower_cost_of_a_logit_split_is_no_gain():
     assert verdicts(comparison)["total_cost"] == "incomparable"
     assert "better" not in verdicts(comparison).values()
     assert "Do not read a lower total cost as a gain" in warnings_of(comparison)
-    assert comparison.zones["hours_difference"].tolist() == pytest.approx([0, 0])
+    assert comparison.zones[["time_min_difference", "cost_difference"]].isna().all(axis=None)
 
 
 def test_two_logit_runs_compare_times_but_not_total_cost():
