@@ -14,12 +14,16 @@ from .loading import Assignment, Loading, Pass
 from .moves import Moves
 
 _BISECTIONS = 40
+_BOLD, _CAUTIOUS = 0.2, 1.5
+"""What self-regulated averages (Liu, He and He, 2009) add to the step's divisor after an iteration
+that got better, and after one that did not. Plain successive averages always add 1."""
 
 
 def average(assignment: Assignment, first: Pass, solver: str, convergence: Convergence) -> Solution:
     """Iterate from the ``first`` loading until ``convergence`` says to stop."""
     settings, costs, arcs = assignment.settings, assignment.costs, assignment.arcs
     flows, loadings = first.flows, first.loadings
+    divisor, last_measure = 1.0, 0.0
     while True:
         prices = costs.at(flows)
         if settings.congestion == "capacity" and loadings:
@@ -33,7 +37,11 @@ def average(assignment: Assignment, first: Pass, solver: str, convergence: Conve
             convergence.record_residual(total_cost, flows[:, riders], response.flows[:, riders])
         if convergence.should_stop:
             return Solution(flows, loadings)
-        step = 1 / (len(convergence.iterations) + 1)
+        if solver != "self-regulated":
+            divisor += 1
+        else:
+            divisor += _BOLD if convergence.measure < last_measure else _CAUTIOUS
+        step, last_measure = 1 / divisor, convergence.measure
         if solver == "frank-wolfe":
             searched = line_search(costs, flows, response.flows - flows)
             # A logit loading need not lead downhill, and a step of 0 would stall short of the end.

@@ -59,7 +59,7 @@ class Equilibrium:
     converged: bool
     """False if the solver stopped at ``max_iterations``."""
     solver: str
-    """The method that ran: frank-wolfe, msa, flow-shifting, or single-pass."""
+    """The method that ran: single-pass, flow-shifting, frank-wolfe, msa or self-regulated."""
     solve_seconds: float
     state: Mapping[str, np.ndarray]
     """The flows by destination, for ``Analyser`` and for a warm start. Only the engine reads it."""

@@ -18,6 +18,9 @@ from .groups import least
 NO_PATH = 1e200
 """The label of a stop with no path. Finite, so that it can be multiplied by zero."""
 
+_SETTLED = 1 - 1e-11
+"""The search ends when no label falls below this share of itself in a round."""
+
 _INFLATION = 1 + 1e-13
 _SMALLEST_LABEL = 1e-20
 """Each label is made a hair larger than the labels it leads to, even over arcs that cost nothing.
@@ -73,12 +76,12 @@ class Search:
         walking = np.full((len(self._walk) + 1, self._width), NO_PATH)
         while True:
             progress.check()
-            before = label.copy()
+            improved = label * _SETTLED
             self._relax_walks(label, walking)
             self._scan_lines(label, riding)
             np.add(riding, self._board, out=boarding)
             self._combine_lines(label, boarding, scratch)
-            if np.array_equal(label, before):
+            if not (label < improved).any():
                 used = slice(len(destinations))
                 return Labels(self._prices, destinations, label[:-1, used], riding[:, used])
 

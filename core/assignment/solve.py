@@ -61,17 +61,16 @@ def solve(
 def _pick_solver(settings: Settings) -> str:
     if settings.congestion == "none":
         return "single-pass"
-    if settings.congestion == "capacity":
-        if settings.solver == "frank-wolfe":
-            cause = tr(
-                "Frank-Wolfe needs costs that rise with the load, and under congestion=capacity it "
-                "is the frequencies that change. Choose solver=auto or solver=msa."
-            )
-            raise InputError(Problem(cause, table="settings"))
-        return "msa"
+    if settings.congestion == "capacity" and settings.solver == "frank-wolfe":
+        cause = tr(
+            "Frank-Wolfe needs costs that rise with the load, and under congestion=capacity it "
+            "is the frequencies that change. Choose solver=auto or solver=msa."
+        )
+        raise InputError(Problem(cause, table="settings"))
     if settings.solver != "auto":
         return settings.solver
-    return "flow-shifting" if settings.split == "frequency" else "msa"
+    can_shift = settings.split == "frequency" and settings.congestion != "capacity"
+    return "flow-shifting" if can_shift else "self-regulated"
 
 
 def _describe(
