@@ -1,11 +1,13 @@
 """A comparison's folder, written by the ``compare`` command."""
 
 import json
+import shutil
 
 import pandas as pd
 import pytest
 
 from support.cases import spiess_florian
+from support.paths import ROOT
 from transit_assignment import (
     Cancelled,
     Progress,
@@ -97,3 +99,16 @@ def test_a_comparison_of_a_newer_format_is_not_replaced(runs, tmp_path, capsys):
     (tmp_path / "summary.json").write_text(json.dumps(newer), encoding="utf-8")
     assert main(["compare", *runs, "--out", str(tmp_path)]) == 2
     assert "newer" in capsys.readouterr().err
+
+
+def test_a_comparison_of_format_1_keeps_its_columns_and_can_be_replaced(runs, tmp_path):
+    frozen = ROOT / "tests" / "frozen" / "comparison-1"
+    folder = shutil.copytree(frozen, tmp_path / "comparison")
+    write_comparison(compare(*runs), folder)
+    assert set(files(frozen)) <= set(files(folder))
+    for table in frozen.glob("*.csv"):
+        then = pd.read_csv(table)
+        pd.testing.assert_frame_equal(pd.read_csv(folder / table.name)[list(then)], then)
+    then, now = (json.loads(files(own)["summary.json"]) for own in (frozen, folder))
+    assert set(then) <= set(now)
+    assert now["a"]["name"] == "a" != then["a"]["name"]
