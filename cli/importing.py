@@ -128,7 +128,7 @@ def _save(model: Model, args: Namespace, console: Console) -> None:
     settings = {**model.settings, **dict(args.settings)}
     write_model(replace(model, settings=settings), args.out, progress=console.progress.part(0.8, 1))
     console.report(model.warnings)
-    console.say(describe_import(model))
+    console.say(" ".join(describe_import(model)))
     console.say(tr("The model was saved as {path}.", path=args.out))
 
 
@@ -166,6 +166,6 @@ def _estimate(args: Namespace, console: Console) -> None:
         mean_cost=args.mean_cost,
         progress=console.progress.part(0.1, 0.9),
     )
-    write_csv(estimate.demand.drop(columns="class"), args.out, console.progress.part(0.9, 1))
+    write_csv(estimate.as_stored(), args.out, console.progress.part(0.9, 1))
     console.report(estimate.warnings)
     console.say(estimate.describe())

@@ -40,6 +40,10 @@ class Estimate:
     mean_cost: float
     warnings: list[Problem]
 
+    def as_stored(self) -> pd.DataFrame:
+        """The table to write. The name of its last column tells every later run what it holds."""
+        return self.demand.drop(columns="class").rename(columns={"trips": "estimated_trips"})
+
     def describe(self) -> str:
         return tr(
             "Estimated demand, not observed: {trips} trips with a mean cost of {cost} min, from a "

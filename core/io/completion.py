@@ -44,18 +44,19 @@ def check_estimate_path(path: Path) -> None:
         )
 
 
-def describe_import(model: Model) -> str:
-    """What was imported, and what a run still needs."""
+def describe_import(model: Model) -> list[str]:
+    """What was imported, and what a run still needs, the gist first."""
     lines = model.lines
-    departures = float(str(model.settings["period_min"])) / lines["headway_min"]
-    found = tr(
-        "Imported {lines} lines and {stops} stops, with {departures} departures in the period.",
-        lines=format_number(len(lines)),
-        stops=format_number(len(model.stops)),
-        departures=format_number((departures * (1 + lines["two_way"])).sum()),
+    departures = (
+        (1 + lines["two_way"]) * float(str(model.settings["period_min"])) / lines["headway_min"]
     )
+    counts = {"lines": format_number(len(lines)), "stops": format_number(len(model.stops))}
+    sentences = [
+        tr("Imported {lines} lines and {stops} stops.", **counts),
+        tr("Departures in the period: {count}.", count=format_number(departures.sum())),
+    ]
     if model.zones.empty:
-        return " ".join([found, tr("A run still needs zones and demand.")])
-    if model.demand.empty:
-        return " ".join([found, tr("A run still needs demand: import a matrix or estimate one.")])
-    return found
+        sentences.append(tr("A run still needs zones and demand."))
+    elif model.demand.empty:
+        sentences.append(tr("A run still needs demand: import a matrix or estimate one."))
+    return sentences

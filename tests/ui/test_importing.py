@@ -133,6 +133,17 @@ def test_an_estimate_asks_for_zones_first(open_dialog):
     assert not dialog.start_button.isEnabled()
 
 
+def test_an_estimate_does_not_take_just_any_number_for_population(gtfs_dialog, open_dialog, files):
+    write_files(files, {"zones": ZONES.replace("jobs,pop", "code,area")})
+    press_start(gtfs_dialog)
+    dialog = open_dialog("Estimate")
+    assert dialog.productions.currentText() == ""
+    assert not dialog.start_button.isEnabled()
+    dialog.productions.setCurrentText("area")
+    dialog.attractions.setCurrentText("area")
+    assert dialog.start_button.isEnabled()
+
+
 def test_closing_the_project_stops_an_import(gtfs_dialog, workspace):
     gtfs_dialog.start_button.click()
     new_project()

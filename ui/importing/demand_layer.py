@@ -33,8 +33,7 @@ def zone_loader(workspace: Workspace) -> Callable[[Progress], pd.DataFrame | Non
 
 
 def write_demand(demand: pd.DataFrame, path: Path, progress: Progress) -> None:
-    table = demand if (demand["class"] != "").any() else demand.drop(columns="class")
-    write_geopackage(path, {"demand": table}, progress=progress)
+    write_geopackage(path, {"demand": demand}, progress=progress)
 
 
 def use_as_demand(workspace: Workspace, path: Path, title: str, abstract: str) -> None:

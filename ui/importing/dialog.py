@@ -110,7 +110,8 @@ class ImportDialog(QDialog):
             show_info(outcome)
             return
         count = tr("Warnings: {count}.", count=format_number(len(warnings)))
-        show_warning(f"{outcome} {count}", "\n\n".join(map(str, warnings)), until_closed=True)
+        details = "\n\n".join(map(str, [outcome, *warnings]))
+        show_warning(f"{count} {outcome}", details, until_closed=True)
 
     def reject(self) -> None:
         self._cancel()
@@ -135,7 +136,7 @@ class ImportDialog(QDialog):
     def _show_error(self, error: Exception) -> None:
         lines = describe(error).splitlines()
         self.say("\n".join(lines[:_PROBLEMS_SHOWN]))
-        if len(lines) > _PROBLEMS_SHOWN or not isinstance(error, InputError):
+        if not isinstance(error, InputError) or len(error.problems) > len(lines[:_PROBLEMS_SHOWN]):
             show_error(error)
 
 
@@ -163,6 +164,6 @@ class ModelDialog(ImportDialog):
         def take(model: Model) -> None:
             self.output.setFilePath("")
             self.workspace.open_model(path)
-            self.finish(describe_import(model), model.warnings)
+            self.finish(describe_import(model)[0], model.warnings)
 
         self.run(work, take)

@@ -69,6 +69,8 @@ class GravityDialog(ImportDialog):
             choice.toggled.connect(field.setEnabled)
         self.by_deterrence.setChecked(True)
         self.productions.currentTextChanged.connect(self._propose_total)
+        self.productions.currentTextChanged.connect(self.refresh)
+        self.attractions.currentTextChanged.connect(self.refresh)
         workspace.inputs.chosen.connect(self.look)
 
     def look(self) -> None:
@@ -82,7 +84,8 @@ class GravityDialog(ImportDialog):
             self.run(zone_loader(self.workspace), self._offer)
 
     def is_ready(self) -> bool:
-        return bool(self._sums)
+        fields = self.productions.currentText(), self.attractions.currentText()
+        return all(field in self._sums for field in fields)
 
     def start(self) -> None:
         load, path = (
@@ -99,7 +102,7 @@ class GravityDialog(ImportDialog):
         def work(progress: Progress) -> Estimate:
             model = load(progress.part(0, 0.1))
             estimate = fit_gravity(model, *fields, progress=progress.part(0.1, 0.85), **options)
-            write_demand(estimate.demand, path, progress.part(0.85, 1))
+            write_demand(estimate.as_stored(), path, progress.part(0.85, 1))
             return estimate
 
         def take(estimate: Estimate) -> None:
@@ -122,12 +125,15 @@ class GravityDialog(ImportDialog):
         for box, starts in ((self.productions, _PEOPLE), (self.attractions, _ACTIVITIES)):
             box.clear()
             box.addItems(list(sums))
-            box.setCurrentText(
-                next((name for name in sums if name_key(name).startswith(starts)), "")
-            )
+            likely = (at for at, name in enumerate(sums) if name_key(name).startswith(starts))
+            box.setCurrentIndex(next(likely, -1))
 
     def _propose_total(self, field: str) -> None:
-        total = self._sums.get(field, 0.0)
+        if field not in self._sums:
+            self.hint.setText(tr("Choose the fields of the zones that make and draw trips."))
+            self.total.setValue(self.total.minimum())
+            return
+        total = self._sums[field]
         share = _TRIPS_A_RESIDENT_AN_HOUR * self.workspace.settings.period_min / 60
         self.total.setValue(float(f"{total * share:.2g}"))
         self.hint.setText(

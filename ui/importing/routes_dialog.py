@@ -63,7 +63,7 @@ class RoutesDialog(ModelDialog):
     def start(self) -> None:
         make = partial(
             import_route_set,
-            *(path_of(field) for field in (self.nodes, self.links, self.routes)),
+            *(path_of(field) or "" for field in (self.nodes, self.links, self.routes)),
             name=self.route_set.currentText(),
             demand=path_of(self.demand),
             headway_min=self.headway.value(),

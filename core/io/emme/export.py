@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -26,12 +27,13 @@ class Export:
         bundle = Bundle(path)
         self.name = bundle.path.name
         self.sections: dict[str, list[Record]] = defaultdict(list)
+        self.warnings: list[Problem] = []
         found: list[tuple[str, str, Record | tuple[Path, str]]] = []
         for done, name in enumerate(bundle.names):
             progress.update(done / len(bundle.names), tr("Reading {name}", name=name))
             if name.lower().endswith(".omx") and bundle.path.is_dir():
                 file = bundle.path / name
-                found += [(name, matrix, (file, matrix)) for matrix in list_matrices(file)]
+                found += [(name, matrix, (file, matrix)) for matrix in self._omx_matrices(file)]
             elif first_section(bundle.head(name)):
                 sections = read_records(bundle.read(name, progress), name, progress)
                 found += [(name, *one) for one in full_matrices(sections["matrices"]).items()]
@@ -76,3 +78,11 @@ class Export:
                 parts.append(read_demand(source[0], matrix=source[1], zone_ids=zones))
         pairs = pd.concat(parts).groupby(["origin", "destination"], sort=False, as_index=False)
         return pairs["trips"].sum()
+
+    def _omx_matrices(self, file: Path) -> list[str]:
+        """A file that cannot be read must not stand in the way of the network."""
+        try:
+            return list_matrices(file)
+        except InputError as error:
+            self.warnings += [replace(problem, severity="warning") for problem in error.problems]
+            return []

@@ -55,7 +55,7 @@ def import_emme(
         An extra attribute of the lines, such as ``"@hdw_am"``, to use as their headway.
     """
     export = Export(folder, progress.part(0, 0.3))
-    problems: list[Problem] = []
+    problems = list(export.warnings)
     progress.update(0.3, tr("Working out lines and headways"))
     base = read_base_network(export.sections, problems)
     raise_on_errors(problems)

@@ -20,6 +20,7 @@ _ADDED, _REMOVED = 1, 2
 class Calendar:
     """Days are ordinals, as ``date.toordinal`` gives them."""
 
+    service_ids: set[str]
     weekly: pd.DataFrame
     """service_id, weekday (0 is Monday), first, last: a row for each weekday of a service."""
     exceptions: pd.DataFrame
@@ -74,6 +75,7 @@ def read_calendar(files: FeedFiles) -> Calendar:
             "last": last[row],
         }
     )
+    service_ids = set(table.text("service_id"))
     table = files.table("calendar_dates.txt", ["service_id", "date", "exception_type"])
     exceptions = pd.DataFrame(
         {
@@ -83,7 +85,9 @@ def read_calendar(files: FeedFiles) -> Calendar:
         }
     )
     return Calendar(
-        weekly.drop_duplicates(), exceptions.drop_duplicates(["service_id", "day"], keep="last")
+        service_ids | set(exceptions["service_id"]),
+        weekly.drop_duplicates(),
+        exceptions.drop_duplicates(["service_id", "day"], keep="last"),
     )
 
 

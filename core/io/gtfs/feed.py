@@ -47,6 +47,13 @@ def read_feed(files: FeedFiles, progress: Progress = SILENT) -> Feed:
         ["trip_headsign", "direction_id", "shape_id"],
     ).without_repeats("trip_id")
     trips, routes = _read_trips(trip_table, routes)
+    trip_table.warn(
+        ~trips["service_id"].isin(calendar.service_ids).to_numpy(),
+        "service_id",
+        translatable(
+            "Trips of a service that is in no calendar never run: {count}, such as '{value}'."
+        ),
+    )
     progress.update(0.2, tr("Reading {name}", name=files.label))
     calls = _read_calls(files, stops, trips, progress.part(0.2, 0.9))
     progress.update(0.9, tr("Reading {name}", name=files.label))
@@ -136,7 +143,7 @@ def _read_calls(
     calls = pd.DataFrame(
         {
             "trip": table.positions("trip_id", trips["trip_id"]),
-            "sequence": table.numbers("stop_sequence", required=True),
+            "sequence": table.whole_numbers("stop_sequence", required=True),
             "stop": table.positions("stop_id", stops["stop_id"]),
             "arrival": np.where(np.isnan(arrival), departure, arrival),
             "departure": np.where(np.isnan(departure), arrival, departure),
@@ -187,7 +194,7 @@ def _read_runs(
     table = files.table("frequencies.txt", ["trip_id", "start_time", "end_time", "headway_secs"])
     trip = table.positions("trip_id", trips["trip_id"])
     start, end = table.times("start_time", required=True), table.times("end_time", required=True)
-    headway = table.numbers("headway_secs", required=True)
+    headway = table.whole_numbers("headway_secs", required=True)
     _warn_of_unknown_trips(table, trip)
     table.warn(
         headway < 1,

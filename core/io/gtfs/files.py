@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
@@ -26,6 +27,7 @@ from .clock import day_of, seconds_of
 FeedPaths = Union[str, "os.PathLike[str]", Sequence[Union[str, "os.PathLike[str]"]]]
 
 _CORE_FILES = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+_THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}")
 _NOT_A_NUMBER = translatable("{field} is '{value}', which is not a number")
 
 
@@ -44,6 +46,17 @@ class Table:
         faulty = np.isinf(values) | (np.isnan(values) & required)
         self._refuse(faulty, column, _NOT_A_NUMBER)
         return np.where(faulty, np.nan, values)
+
+    def whole_numbers(self, column: str, *, required: bool = False) -> np.ndarray:
+        """Where GTFS wants a whole number, a spreadsheet's 1,200 or 1.200 is twelve hundred."""
+        texts = {to_text(cell) for cell in self.frame[column].unique()} - {""}
+        marked = [text for text in texts if not text.isdigit()]
+        all_decimals = all(text[-4:] in (".000", ",000") for text in texts)
+        if all_decimals or not marked or not all(map(_THOUSANDS.fullmatch, marked)):
+            return self.numbers(column, required=required)
+        plain = map_cells(self.frame[column], lambda cell: re.sub("[.,]", "", to_text(cell)))
+        table = replace(self, frame=self.frame.assign(**{column: plain}))
+        return table.numbers(column, required=required)
 
     def coordinates(self, column: str, limit: float) -> np.ndarray:
         values = self.numbers(column)
@@ -133,6 +146,8 @@ class FeedFiles:
         if self.has(name):
             data = self.bundle.read(self.members[name], progress)
             found = read_csv(data, label, [*required, *optional], progress)
+        if name in _CORE_FILES and not len(found):
+            raise InputError([*self.problems, Problem(tr("it has no rows"), label)])
         fields = {name_key(field): field for field in found.columns[::-1]}
         missing = [column for column in required if name_key(column) not in fields]
         if missing and len(found):

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import datetime
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...errors import InputError, Problem
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from .calendar import weekday
@@ -43,16 +42,17 @@ def scan_service(feeds: FeedPaths, progress: Progress = SILENT) -> Service:
         modes.update(feed.routes["mode"])
     daily = pd.concat([table.daily_departures for table in timetables], axis=1).sort_index()
     if daily.empty:
-        raise InputError(tr("The feed has no service on any date."))
+        cause = Problem(tr("The feed has no service on any date."))
+        raise InputError([cause, *(problem for files in found for problem in files.problems)])
     days = daily.index.to_numpy()
-    distances = np.abs(days - datetime.date.today().toordinal()), np.abs(weekday(days) - _WEDNESDAY)
+    distances = np.abs(days - np.median(days)), np.abs(weekday(days) - _WEDNESDAY)
     day = int(days[_best(daily.fillna(0).to_numpy().T, *distances)])
     hour = _best(np.array([table.hourly_departures(day) for table in timetables]))
     busiest = Period(day, hour * HOUR, (hour + 1) * HOUR)
     return Service(timetables, [mode for mode in DEFAULT_VEHICLES if mode in modes], days, busiest)
 
 
-def _best(departures: np.ndarray, *tie_breaks: np.ndarray) -> int:
-    """The first column with the most feeds (rows) in service, then with the most departures."""
-    keys = (*tie_breaks, -departures.sum(axis=0).round(), -(departures > 0).sum(axis=0))
+def _best(departures: np.ndarray, *costs: np.ndarray) -> int:
+    """The first column with the most feeds (rows) in service, then departures, then least cost."""
+    keys = (*costs, -departures.sum(axis=0).round(), -(departures > 0).sum(axis=0))
     return int(np.lexsort(keys)[0])

@@ -122,6 +122,14 @@ def test_matrices_are_chosen_by_name_and_added_up(imported):
         imported({"matrices": ["people"]}, demand=MATRICES)
 
 
+def test_an_unreadable_omx_file_does_not_stop_the_import(imported, tmp_path):
+    (tmp_path / "export").mkdir()
+    (tmp_path / "export" / "old.omx").write_bytes(b"damaged")
+    model = imported()
+    assert model.demand["trips"].sum() == 124.5
+    assert "old.omx" in str(model.warnings[0])
+
+
 def test_a_text_matrix_serves_as_the_demand_of_any_model(tmp_path):
     path = tmp_path / "demand.311"
     path.write_text(MATRICES, encoding="utf-8")

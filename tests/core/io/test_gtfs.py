@@ -224,11 +224,12 @@ def test_only_the_ids_that_clash_get_their_feeds_name(tmp_path):
 
 def test_faulty_references_are_left_out_with_a_warning(imported):
     changes = trips("A 07:00, ghost 07:02, B 07:04", "A 07:30", "A, B")
-    changes["trips"] += "\nR,week,empty"
+    changes["trips"] += "\nR,weak,empty"
     model = imported(**changes)
     assert departures(model) == [1]
     assert list(model.line_stops["time_min"]) == [0, 4]
-    stop, trip = map(str, model.warnings)
+    service, stop, trip = map(str, model.warnings)
+    assert "trips.txt, row 5" in service and "'weak'" in service
     assert "stop_times.txt, row 3" in stop and "1, such as 'ghost'" in stop
     assert "trips.txt, row 3" in trip and "3, such as 't1'" in trip
 

@@ -59,6 +59,16 @@ def test_a_feed_as_people_save_it_gives_the_same_model(tmp_path, change, encodin
         pd.testing.assert_frame_equal(getattr(model, table), getattr(clean, table))
 
 
+@pytest.mark.parametrize(
+    ("written", "minutes"),
+    [("1,200", 20), ("1.200", 20), ("1 200", 20), ("60.000", 1), ("514.286", 60 / 7)],
+)
+def test_a_thousands_separator_in_a_headway_is_no_decimal_mark(tmp_path, written, minutes):
+    frequencies = WHOLE_FEED["frequencies"].replace("600", f'"{written}"')
+    model = morning(write_files(tmp_path / "feed", {**FEED, "frequencies": frequencies}))
+    assert list(model.lines["headway_min"]) == pytest.approx([minutes])
+
+
 def test_an_archive_may_hold_several_feeds(tmp_path):
     files = {f"{part}/{name}": text for part in ("bus", "rail") for name, text in FEED.items()}
     model = morning(write_files(tmp_path / "city.zip", files))
@@ -87,7 +97,8 @@ def test_every_unreadable_value_is_named_with_its_file_and_row(tmp_path):
         ({"stop_times": None}, "lacks stop_times.txt"),
         ({"calendar": None}, "neither calendar.txt nor calendar_dates.txt"),
         ({"trips": "route_id,trip_id\nR,t1"}, "trips.txt: it lacks these columns: service_id"),
-        ({"stop_times": ""}, "no service on any date"),
+        ({"stop_times": ""}, "stop_times.txt: it has no rows"),
+        ({"calendar": ""}, "no service on any date"),
     ],
 )
 def test_an_incomplete_feed_is_explained(tmp_path, changes, cause):

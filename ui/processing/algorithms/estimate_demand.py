@@ -57,7 +57,7 @@ class EstimateDemand(PlainValuesAlgorithm):
             mean_cost=self.number(parameters, "MEAN_COST", context),
             progress=progress.part(0.1, 0.9),
         )
-        write_csv(estimate.demand.drop(columns="class"), path, progress.part(0.9, 1))
+        write_csv(estimate.as_stored(), path, progress.part(0.9, 1))
         self.warn(estimate.warnings)
         self.feedback.pushInfo(estimate.describe())
         return {"OUTPUT": str(path), "FITTED_DETERRENCE": estimate.deterrence}

@@ -51,7 +51,7 @@ class _Import(PlainValuesAlgorithm):
         model = self.make(parameters, context, progress.part(0, 0.85))
         write_model(model, path, progress=progress.part(0.85, 1))
         self.warn(model.warnings)
-        self.feedback.pushInfo(describe_import(model))
+        self.feedback.pushInfo(" ".join(describe_import(model)))
         if path.suffix.lower() == ".gpkg":
             self.show_layers(path.stem, path, {"stops": tr("Stops"), "lines": tr("Lines")})
         return {"OUTPUT": str(path)}
