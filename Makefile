@@ -8,7 +8,8 @@ DEV := .venv/dev/bin/python
 AS_PACKAGE := sh tools/as-package.sh
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
 
-.PHONY: help demo zip test lint test-newest test-qgis-3.40 benchmark screenshots packages
+.PHONY: help demo zip test lint test-newest test-qgis-3.40 benchmark screenshots settings-page
+.PHONY: packages
 
 help:
 	@sed -n 's/^\([a-z0-9.-]*\):.*## \(.*\)/make \1\t\2/p' Makefile | expand -t 22
@@ -41,6 +42,9 @@ benchmark: .venv/benchmark/ready ## Time the engine beside AequilibraE
 
 screenshots: .venv/dev/ready ## Retake the pictures of the manual
 	$(AS_PACKAGE) $(DEV) -m tools.screenshots
+
+settings-page: .venv/dev/ready ## Rewrite docs/settings.md from the settings' declarations
+	$(AS_PACKAGE) $(DEV) -m tools.settings_page
 
 packages:
 	@sh tools/apt-install.sh $$(cat tools/debian-packages.txt)
