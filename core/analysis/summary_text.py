@@ -32,7 +32,7 @@ _SERVICE: _Figures = (
     ("vehicles_needed", 1, translatable("Vehicles needed")),
     ("vehicle_km", 0, translatable("Vehicle-km")),
 )
-_ASSIGNED: _Figures = (("assigned_trips", 0, translatable("Assigned")),)
+_ASSIGNED: _Figures = (("assigned_trips", 0, translatable("Assigned trips")),)
 
 
 class Section(NamedTuple):
@@ -145,7 +145,7 @@ def _does_not_fit(
 def _trip_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     rows = [
         (tr("In the demand"), _trips(summary["trips"] + summary["not_assigned"]["unknown_zone"])),
-        (tr("Assigned"), _trips(summary["assigned_trips"])),
+        (tr("Assigned trips"), _trips(summary["assigned_trips"])),
     ]
     if summary["walk_only_trips"]:
         rows.append((tr("Of those, walked all the way"), _trips(summary["walk_only_trips"])))

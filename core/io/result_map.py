@@ -17,6 +17,7 @@ from .styles import StyleClass
 # More stops than this hide the bands, and more bands only slow the drawing.
 _MOST_STOPS = 60
 _MOST_BANDS = 10_000
+_STRIPES_IN_A_STREET = 8
 
 
 class MapLayer(NamedTuple):
@@ -71,30 +72,17 @@ def map_contents(result: Result) -> tuple[dict[str, pd.DataFrame], dict[str, str
         tables[name]["volume"].max() for name in ("corridors", "road_links") if name in tables
     )
 
-    def bands(name: str, title: str) -> str:
-        table, by_line = tables[name], name == "segments"
-        classes = load_classes(not by_line, _busiest(table, "volume", overview, _MOST_BANDS))
-        unused = {
-            styles.GREY: table["load_factor"].notna().all(),
-            styles.LIGHT_GREY: (table["volume"] > 0).all(),
-        }
-        return styles.band_style(
-            "volume",
-            largest,
-            [entry for entry in classes if not unused.get(entry.colour)],
-            overview=overview,
-            street=street,
-            stacked=("band_offset", "band_rank") if by_line else None,
-            title=title,
-        )
-
     titles = {
         "segments": field("line_id"),
         "uncongested": CORRIDOR_TITLE,
         "road_links": field("road"),
         "corridors": CORRIDOR_TITLE,
     }
-    drawn = {name: bands(name, title) for name, title in titles.items() if name in tables}
+    drawn = {
+        name: _band_style(tables[name], title, largest, overview, street)
+        for name, title in titles.items()
+        if name in tables
+    }
     drawn["stops"] = _stop_style(result.stops, overview, street)
     drawn["zones"] = _zone_style(tables["zones"], overview)
     return tables, drawn
@@ -108,11 +96,14 @@ def zone_shapes(zones: pd.DataFrame) -> pd.DataFrame:
 
 
 def stacked_bands(segments: pd.DataFrame) -> pd.DataFrame:
-    """Give each line its own stripe of the corridor's band, in the same order all along."""
-    loaded = pd.DataFrame(
-        {"band_offset": segments["volume"], "band_rank": (segments["volume"] > 0).astype(int)}
-    )
-    inside = loaded.groupby(segments["corridor"]).cumsum() - loaded
+    """Give each line its own stripe of the corridor's band, in the same order all along.
+
+    Lines with no riders share the outermost stripe.
+    """
+    is_used = segments["volume"] > 0
+    own = pd.DataFrame({"band_offset": segments["volume"], "band_rank": is_used.astype(int)})
+    corridors = own.groupby(segments["corridor"])
+    inside = (corridors.cumsum() - own).where(is_used, corridors.transform("sum"), axis=0)
     return segments.assign(band_offset=inside["band_offset"], band_rank=inside["band_rank"])
 
 
@@ -168,6 +159,28 @@ def load_classes(shared: bool, shown: str = "") -> list[StyleClass]:
     ]
     fits = '"over_capacity" = 0' + (f" AND {shown}" if shown else "")
     return overloaded + [StyleClass(f"{test} AND {fits}", *look) for test, *look in with_room]
+
+
+def _band_style(
+    table: pd.DataFrame, title: str, largest: float, overview: float, street: float
+) -> str:
+    by_line = "band_rank" in table
+    if by_line:  # The more lines share a street, the closer one must come to see each.
+        street *= _STRIPES_IN_A_STREET / max(table["band_rank"].quantile(0.9), _STRIPES_IN_A_STREET)
+    classes = load_classes(not by_line, _busiest(table, "volume", overview, _MOST_BANDS))
+    unused = {
+        styles.GREY: table["load_factor"].notna().all(),
+        styles.LIGHT_GREY: (table["volume"] > 0).all(),
+    }
+    return styles.band_style(
+        "volume",
+        largest,
+        [entry for entry in classes if not unused.get(entry.colour)],
+        overview=overview,
+        street=street,
+        stacked=("band_offset", "band_rank") if by_line else None,
+        title=title,
+    )
 
 
 def _busiest(table: pd.DataFrame, column: str, overview: float, most: int) -> str:

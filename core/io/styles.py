@@ -101,7 +101,8 @@ def band_style(
         unit,
     )
     labels = band.stripe_names(title) if stacked else band.numbers(field(volume_field), unit)
-    order = f"-{volume}" if signed else f"{volume} * if({band.is_close}, -1, 1)"
+    lightest_last = f"if({volume} > 0, {largest:g} - {volume}, -1)"
+    order = lightest_last if signed else f"if({band.is_close}, {lightest_last}, {volume})"
     return qml.document(colours + widths, order_by=order, labels=labels, title=title)
 
 
@@ -185,8 +186,8 @@ class _Band:
         if stacked:
             # Up close each stripe gets some room of its own, so that the lightest line shows too.
             before, rank = map(field, stacked)
-            self._inner_edge += f" + {before} * {mm_a_rider} + {rank} * (0.7 * {near})"
-            self._true_width += f" + (0.45 * {near})"
+            self._inner_edge += f" + {before} * {mm_a_rider} + {rank} * (0.7 * {near} ^ 2)"
+            self._true_width += f" + (0.45 * {near} ^ 2)"
             self._thinnest = str(_HAIRLINE_MM)
 
     def rule(self, entry: StyleClass) -> Rule:

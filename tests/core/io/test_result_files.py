@@ -92,6 +92,13 @@ def test_every_map_layer_has_a_default_style(folder):
         }
 
 
+def test_lines_are_stacked_across_their_corridor_with_the_empty_ones_outside(tmp_path):
+    write_result(assign(textbook_model()), tmp_path)
+    stripes = read_geopackage_layer(tmp_path / "results.gpkg", "segments")
+    assert list(stripes["band_offset"]) == pytest.approx([0, 0, 0, 60, 0, 10])
+    assert list(stripes["band_rank"]) == [0, 0, 0, 1, 0, 1]
+
+
 def test_a_result_reopens_exactly(folder, result):
     reopened = read_result(folder)
     for first, second in ((result, reopened), (result._network, reopened._network)):
