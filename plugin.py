@@ -71,19 +71,25 @@ class TransitAssignmentPlugin:
         _list_modules_for_unloading()
 
     def show_dock(self, visible: bool = True) -> None:
-        if message := missing_libraries_message():
-            self.action.setChecked(False)
-            show_warning(message, until_closed=True)
-            return
+        fault = "" if self.dock else missing_libraries_message() or self._make_dock()
+        self.action.setChecked(visible and not fault)
         if self.dock is None:
-            from .ui.dock import WIDTH, Dock
+            show_warning(fault, until_closed=True)
+        else:
+            self.dock.setUserVisible(visible)
 
+    def _make_dock(self) -> str:
+        """What stopped it, if anything."""
+        with qgis.utils.OverrideCursor(Qt.CursorShape.WaitCursor):
+            try:
+                from .ui.dock import WIDTH, Dock
+            except ImportError as error:
+                return tr("A Python library is installed but does not load: {cause}", cause=error)
             self.dock = Dock(self.iface)
-            self.dock.openedStateChanged.connect(self.action.setChecked)
-            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
-            self.iface.mainWindow().resizeDocks([self.dock], [WIDTH], Qt.Orientation.Horizontal)
-        self.dock.setUserVisible(visible)
-        self.action.setChecked(visible)
+        self.dock.openedStateChanged.connect(self.action.setChecked)
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.iface.mainWindow().resizeDocks([self.dock], [WIDTH], Qt.Orientation.Horizontal)
+        return ""
 
     def _follow_project(self) -> None:
         """A project that has used the plugin opens with the dock, which then keeps track of it."""

@@ -17,7 +17,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 
 _MARGIN = 1.15
-_LEAST_FILLED = 0.6
+_LEAST_FILLED = 0.75
 _CLOSEST_SCALE = 8000
 
 

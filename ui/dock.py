@@ -21,6 +21,17 @@ WIDTH = 400
 _ROOM_FOR_RESULTS = 420
 
 
+class _Pages(QStackedWidget):
+    """Takes the height that is left, and claims none from the inputs above it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+
+    def hasHeightForWidth(self) -> bool:
+        return False
+
+
 class Dock(QgsDockWidget):
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__(TITLE, iface.mainWindow())
@@ -34,7 +45,7 @@ class Dock(QgsDockWidget):
         self.problems = ProblemList(workspace)
         self.hint = plain_label()
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.hint.setEnabled(False)
+        self.hint.setMargin(12)
         self._lay_out()
         workspace.inputs.chosen.connect(self._refresh_hint)
         workspace.current_changed.connect(self._follow_current)
@@ -53,10 +64,11 @@ class Dock(QgsDockWidget):
         self._back_button.clicked.connect(self._show_results)
         self._problem_page = QWidget()
         column(scrolling(self.problems), row(None, self._back_button), parent=self._problem_page)
-        self._pages = QStackedWidget()
-        self._pages.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self._pages = _Pages()
         for page in (self.hint, self._problem_page, self.results):
             self._pages.addWidget(page)
+        for box in (self.inputs, self.settings):
+            box.setScrollOnExpand(False)
         choices, body = QWidget(), QWidget()
         column(self.inputs, self.settings, parent=choices)
         layout = column(

@@ -18,6 +18,7 @@ from .qt_compat import POINT_GEOMETRY
 
 _GROUP_KEY = "transit_assignment/group"
 _LAYER_KEY = "transit_assignment/layer"
+_OUTPUT_KEY = "transit_assignment/output"
 
 
 def open_layers(geopackage: Path, titles: Mapping[str, str]) -> dict[str, QgsVectorLayer]:
@@ -27,6 +28,7 @@ def open_layers(geopackage: Path, titles: Mapping[str, str]) -> dict[str, QgsVec
         layer = QgsVectorLayer(f"{geopackage}|layername={name}", title, "ogr")
         if layer.isValid():
             layer.setReadOnly(True)
+            layer.setCustomProperty(_OUTPUT_KEY, True)
             layers[name] = layer
     return layers
 
@@ -79,6 +81,12 @@ def group_layers(key: str) -> dict[str, QgsVectorLayer]:
     group = find_group(key)
     layers = [] if group is None else [node.layer() for node in group.findLayers()]
     return {layer.customProperty(_LAYER_KEY): layer for layer in layers if layer is not None}
+
+
+def output_layers() -> list[QgsMapLayer]:
+    """The layers of runs, comparisons and the like."""
+    layers = QgsProject.instance().mapLayers().values()
+    return [layer for layer in layers if layer.customProperty(_OUTPUT_KEY)]
 
 
 def set_group_visible(key: str, visible: bool) -> None:

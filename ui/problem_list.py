@@ -18,8 +18,8 @@ from .inputs.snapshot import feature_id
 from .workspace import Workspace
 
 _MOST_SHOWN = 200
-_ERROR_ICON = ":/images/themes/default/mIconCritical.svg"
-_WARNING_ICON = ":/images/themes/default/mIconWarning.svg"
+_ERROR_MARK = '<font color="#d7301f">●</font>'
+_WARNING_MARK = '<font color="#e69f00">▲</font>'
 
 
 class ProblemList(QLabel):
@@ -40,21 +40,21 @@ class ProblemList(QLabel):
         warnings = [number for number, problem in enumerate(problems) if not problem.is_error]
         self.setText(
             self._section(
-                tr("Errors ({count})", count=format_number(len(errors))), errors, _ERROR_ICON
+                tr("Errors ({count})", count=format_number(len(errors))), errors, _ERROR_MARK
             )
             + self._section(
                 tr("Warnings ({count})", count=format_number(len(warnings))),
                 warnings,
-                _WARNING_ICON,
+                _WARNING_MARK,
             )
         )
 
-    def _section(self, title: str, numbers: list[int], icon: str) -> str:
+    def _section(self, title: str, numbers: list[int], mark: str) -> str:
         if not numbers:
             return ""
-        bullet = f'<td><img src="{icon}" width="14" height="14"></td>'
         rows = [
-            f"<tr>{bullet}<td>{self._entry(number)}</td></tr>" for number in numbers[:_MOST_SHOWN]
+            f"<tr><td>{mark}</td><td>{self._entry(number)}</td></tr>"
+            for number in numbers[:_MOST_SHOWN]
         ]
         return f'<p><b>{title}</b></p><table cellspacing="4">{"".join(rows)}</table>'
 

@@ -29,9 +29,10 @@ def read(key: str, default: Any = None) -> Any:
     if not found or are_too_new():
         return default
     try:
-        return json.loads(text)
+        value = json.loads(text)
     except ValueError:
         return default
+    return value if default is None or isinstance(value, type(default)) else default
 
 
 def write(key: str, value: Any) -> None:

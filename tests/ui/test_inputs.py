@@ -1,16 +1,20 @@
 """Any layer can play a table. The known answer is Spiess and Florian's."""
 
+import pandas as pd
 import pytest
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsProject,
     QgsVectorLayer,
 )
 
 from support.qgis_app import edit, messages, pause, reopen_project, run_and_wait, wait_for_tasks
 from transit_assignment import assign
+from transit_assignment.core.io.geopackage import write_geopackage
+from transit_assignment.core.progress import SILENT
 from transit_assignment.ui.inputs.snapshot import LayerSnapshot
 
 COST = 120 * 27.75
@@ -132,6 +136,23 @@ def test_fields_that_cannot_be_guessed_are_asked_for_and_kept(dock, small, tmp_p
     assert small.settings.wait_factor == 1
 
 
+def test_a_geopackages_own_fid_can_be_the_id(small, tmp_path):
+    zones = pd.DataFrame({"lon": [-43.3, -43.28], "lat": [-22.9, -22.89]})
+    write_geopackage(tmp_path / "zones.gpkg", {"zones": zones})
+    layer = QgsVectorLayer(f"{tmp_path / 'zones.gpkg'}|layername=zones", "zones", "ogr")
+    small.set_input("zones", QgsProject.instance().addMapLayer(layer), {"zone_id": "fid"})
+    assert list(small.model_loader()(SILENT).zones["zone_id"]) == ["1", "2"]
+
+
+def test_a_stop_moved_in_a_csv_stays_moved_once_saved(small):
+    stops = small.inputs.layer("stops")
+    stops.startEditing()
+    stops.changeGeometry(1, QgsGeometry.fromWkt("Point (-43.5 -22.5)"))
+    for finish in (stops.commitChanges, stops.reload):
+        assert tuple(small.model_loader()(SILENT).stops.iloc[0][["lon", "lat"]]) == (-43.5, -22.5)
+        finish()
+
+
 def test_boxes_never_pick_a_layer_by_themselves(dock, small):
     QgsProject.instance().removeMapLayer(small.inputs.layer("demand"))
     _memory_table(["a:string"], [])
@@ -139,6 +160,13 @@ def test_boxes_never_pick_a_layer_by_themselves(dock, small):
     for table in ("demand", "roads"):
         assert small.inputs.layer(table) is None
         assert dock.inputs.pickers[table].layer_box.currentLayer() is None
+
+
+def test_boxes_do_not_offer_the_layers_of_results(dock, small):
+    box = dock.inputs.pickers["stops"].layer_box
+    offered = box.count()
+    run_and_wait(small)
+    assert box.count() == offered
 
 
 def test_unsaved_edits_are_used_and_stay_unsaved(small, model_folder):

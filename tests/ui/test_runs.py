@@ -7,6 +7,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication
 
+from support.paths import ROOT
 from support.qgis_app import (
     edit,
     messages,
@@ -196,3 +197,16 @@ def test_a_project_from_a_newer_plugin_is_refused_and_left_as_it_is(small, tmp_p
     assert small.inputs.layers() == {}
     small.set_settings(small.settings.updated({"walk_weight": 3}))
     assert project.readEntry("transit_assignment", "settings") == stored
+
+
+def test_a_project_of_format_1_still_opens(workspace, tmp_path):
+    frozen = shutil.copytree(ROOT / "tests" / "frozen", tmp_path / "frozen")
+    assert QgsProject.instance().read(str(frozen / "project-1.qgs"))
+    wait_for_tasks()
+    assert workspace.inputs.layer("demand").name() == "Trips"
+    assert workspace.inputs.fields("demand")["origin"] == "destination"
+    assert workspace.settings.period_min == 120
+    assert workspace.settings.classes == {"students": {"walk_weight": 1.5}}
+    assert (workspace.current.number, workspace.history.next_number) == (2, 4)
+    assert workspace.current.folder == frozen / "result-1"
+    assert workspace.current.result is not None

@@ -79,7 +79,8 @@ class Inputs(QObject):
     def forget_layers(self, layer_ids: list[str]) -> None:
         """Let go of layers that are about to leave the project."""
         kept = {name: own for name, own in self._choices.items() if own["layer"] not in layer_ids}
-        self._store(kept)
+        if kept != self._choices:  # Not stored: the project may be closing.
+            self._use(kept)
 
     def load(self) -> None:
         self._reader = ModelReader()

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProject
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QToolButton, QWidget
 
 from ...core.i18n import tr
 from ...core.model.schema import TABLES
+from ..layers import output_layers
 from ..widgets import Notice, column
 from ..workspace import Workspace
 from .table_picker import TablePicker
@@ -42,7 +44,15 @@ class InputsPanel(QgsCollapsibleGroupBoxBasic):
         for grid in (main, more):
             grid.setColumnMinimumWidth(0, width)
         self._inputs.chosen.connect(self._refresh)
+        QgsProject.instance().layersAdded.connect(self._leave_out_results)
+        self._leave_out_results()
         self._refresh()
+
+    def _leave_out_results(self) -> None:
+        """Each run has its own Stops and Zones, which would pass for the model's."""
+        outputs = output_layers()
+        for picker in self.pickers.values():
+            picker.layer_box.setExceptedLayerList(outputs)
 
     def _refresh(self) -> None:
         is_open = self.more_button.isChecked()

@@ -20,7 +20,7 @@ from ...core.errors import InputError, Problem
 from ...core.i18n import tr
 from ...core.io.tables import read_table
 from ...core.model.raw import RawTable
-from ...core.model.schema import guess_fields
+from ...core.model.schema import guess_fields, guess_place_fields
 from ...core.progress import Progress
 from ..layers import layer_file
 
@@ -41,7 +41,7 @@ class LayerSnapshot:
         self._crs = layer.crs().toWkt() if layer.isSpatial() and layer.crs().isValid() else None
         self._file = _plain_file(layer)
         self._path = layer_file(layer)
-        self._features = None if self._file else QgsVectorLayerFeatureSource(layer)
+        self._features = QgsVectorLayerFeatureSource(layer) if self._is_valid else None
         self._text_uri = _untyped_uri(layer) if layer.providerType() == "delimitedtext" else ""
         self.stamp = layer_stamp(layer, fields)
 
@@ -50,16 +50,25 @@ class LayerSnapshot:
         if not self._is_valid:
             cause = tr("the data of layer '{layer}' cannot be found", layer=self._title)
             raise InputError(Problem(cause, self._table))
-        if self._file:
-            raw = read_table(*self._file, table=self._table, progress=progress)
-            raw = replace(raw, crs=self._crs or raw.crs)
-        else:
+        raw = self._read_file(progress)
+        if raw is None:
             frame = self._read_features(progress)
             raw = RawTable(self._title, frame, self._crs, decimal=self._decimal_mark(progress))
         if not self._fields:
             return raw
         fields = {**guess_fields(self._table, list(raw.frame.columns)), **self._fields}
         return replace(raw, fields={column: name for column, name in fields.items() if name})
+
+    def _read_file(self, progress: Progress) -> RawTable | None:
+        """None if QGIS sees more in the file than we do, such as a GeoPackage's fid field."""
+        if self._file is None:
+            return None
+        raw = read_table(*self._file, table=self._table, progress=progress)
+        names = set(raw.frame.columns)
+        lacks_places = self._is_spatial and not {"lon", "wkt"} & set(guess_place_fields(names))
+        if lacks_places or set(self._fields.values()) - {"", *names}:
+            return None
+        return replace(raw, crs=self._crs or raw.crs)
 
     def _decimal_mark(self, progress: Progress) -> str:
         """An edited or filtered CSV must read 1.200 as the whole file does."""
@@ -118,7 +127,8 @@ def _plain_file(layer: QgsVectorLayer) -> tuple[Path, str | None] | None:
     is_part = layer.subsetString() or parts.get("layerId") or parts.get("vsiPrefix")
     if is_part or path.suffix.lower() not in _READ_FROM_FILE or not path.is_file():
         return None
-    return path, parts.get("layerName") or None
+    name = parts.get("layerName") or None
+    return None if name is None and path.suffix.lower() == ".gpkg" else (path, name)
 
 
 def _has_computed_fields(layer: QgsVectorLayer) -> bool:

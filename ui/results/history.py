@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...core.analysis.result import Result
 from ...core.errors import InputError
@@ -21,6 +21,7 @@ from .folders import OutputFolder, remove
 from .run import Run
 
 _ENTRY = "runs"
+_UNLOCKED_AFTER_MS = 5000
 
 
 class History(QObject):
@@ -64,6 +65,8 @@ class History(QObject):
         self.runs_changed.emit()
         if self.folder.owns(run.folder):
             remove(run.folder)
+            # Windows keeps the map's file locked until the drawing in progress ends.
+            QTimer.singleShot(_UNLOCKED_AFTER_MS, partial(remove, run.folder))
 
     def load(self) -> None:
         stored = project_entries.read(_ENTRY, {})

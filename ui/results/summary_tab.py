@@ -60,6 +60,8 @@ class SummaryTab(QWidget):
         self.stop_reason.setText(stop_sentence(summary))
         self.warnings.show_problems(warnings)
         cautions = [] if summary["converged"] else [tr("This run did not converge.")]
+        if summary["settings"]["congestion"] == "capacity" and summary["overloaded_segments"]:
+            cautions.append(tr("The demand does not fit in the vehicles."))
         if warnings:
             cautions.append(tr("Warnings, listed at the end: {count}.", count=len(warnings)))
         self.notice.say(" ".join(cautions))

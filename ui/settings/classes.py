@@ -62,7 +62,7 @@ class ClassesEditor(QWidget):
             for number, setting in enumerate(_ROWS):
                 self.table.setRowHidden(number, not setting.applies(self._settings))
                 self._set_cell(number, 0, getattr(self._settings, setting.key))
-                self.table.item(number, 0).setFlags(Qt.ItemFlag.NoItemFlags)
+                self.table.item(number, 0).setFlags(Qt.ItemFlag.ItemIsEnabled)
                 for place, name in enumerate(self._names, start=1):
                     self._set_cell(
                         number, place, self._settings.classes.get(name, {}).get(setting.key)

@@ -33,6 +33,9 @@ class SettingsDialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.buttons.button(_Button.RestoreDefaults).clicked.connect(lambda: self._show(Settings()))
+        # Qt's own translations are not installed everywhere.
+        self.buttons.button(_Button.RestoreDefaults).setText(tr("Restore defaults"))
+        self.buttons.button(_Button.Cancel).setText(tr("Cancel"))
         layout = QVBoxLayout(self)
         layout.addWidget(self.tabs)
         layout.addWidget(plain_label(tr("Rest the pointer on a setting to read what it does.")))
