@@ -119,6 +119,7 @@ def test_the_question_is_asked_again_of_the_next_run(run, tab, workspace):
     tab("riders")
     assert cells(panel.riders.table) == [["A", "B", "60.0", "100.0%"]]
     assert ticked(rerun) == [True, False]
+    assert panel.riders.line_box.findText("L3") < 0
 
 
 def test_two_clicks_on_the_map_draw_the_strategy(run, tab):
@@ -153,6 +154,28 @@ def test_names_stay_text_on_the_map(workspace, tab, tmp_path):
         "42%: L4 {x}",
         '8%: L3 "=1+1',
     }
+
+
+@pytest.mark.parametrize(("typed", "chosen"), [("L3", "L3"), ("praia", "L2"), ("Centro", None)])
+def test_a_line_is_found_by_its_id_or_a_telling_part_of_its_name(
+    workspace, tab, tmp_path, typed, chosen
+):
+    tables = spiess_florian_tables()
+    tables["lines"]["name"] = ["Centro", "Centro – Praia", "Serra", "Via L3"]
+    run_model(workspace, uncongested(tables), tmp_path)
+    box = tab("riders").riders.line_box
+    QTest.keyClicks(box, typed)
+    QTest.keyClick(box.completer().popup(), Qt.Key.Key_Return)
+    wait_for_tasks()
+    assert box.current_id == chosen
+
+
+def test_cancelling_a_question_leaves_the_loads_on_the_map(run, tab):
+    panel = tab("riders")
+    panel.riders.line_box.choose("L4")
+    click(panel.clear_button)
+    assert panel.riders.summary.text() == panel.riders.hint
+    assert ticked(run) == [False, True]
 
 
 def test_each_class_has_its_times_and_keeps_them_in_its_strategy(workspace, tab, tmp_path):

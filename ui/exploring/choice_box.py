@@ -22,7 +22,7 @@ class ChoiceBox(QComboBox):
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.setAccessibleName(placeholder)
         self.lineEdit().setPlaceholderText(placeholder)
-        self.lineEdit().returnPressed.connect(self._take_typed_id)
+        self.lineEdit().returnPressed.connect(self._take_typed)
         self.completer().setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
         self.completer().setFilterMode(Qt.MatchFlag.MatchContains)
         let_shrink(self)
@@ -58,7 +58,12 @@ class ChoiceBox(QComboBox):
     def _announce(self, index: int) -> None:
         self.choose(self._ids[index])
 
-    def _take_typed_id(self) -> None:
+    def _take_typed(self) -> None:
+        """Enter takes an id, or a part of a name that only one entry has."""
         typed = self.currentText().strip()
-        if typed in self._ids and self.findText(typed) < 0:
+        if not typed or self.findText(typed) >= 0:  # Qt takes a whole entry by itself.
+            return
+        if typed in self._ids:
             self.choose(typed)
+        elif self.completer().completionCount() == 1:
+            self._announce(self.findText(typed, Qt.MatchFlag.MatchContains))

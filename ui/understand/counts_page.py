@@ -32,7 +32,7 @@ class CountsPage(QuestionPage):
     def __init__(self, workspace: Workspace, highlight: Highlight) -> None:
         super().__init__(workspace, highlight)
         self.source = CountsSource(workspace)
-        self.source.changed.connect(self.ask)
+        self.source.changed.connect(self.asked)
         self.chart = ChartView()
         self.chart.setMinimumHeight(140)
         self.chart.clicked.connect(self._choose)

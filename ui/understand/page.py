@@ -56,10 +56,6 @@ class QuestionPage(QWidget):
         """Offer the lines, zones and classes of another run."""
         self.result, self.answer = result, None
 
-    def ask(self) -> None:
-        self.answer = None
-        self.asked.emit()
-
     def say(self, text: str) -> None:
         """Show a sentence in place of an answer."""
         self.summary.setText(text)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtGui import QHideEvent, QShowEvent
-from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QProgressBar, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QProgressBar, QWidget
 
 from ...core.analysis.result import Result
 from ...core.errors import InputError
@@ -17,8 +17,9 @@ from ...core.progress import Progress
 from ..exploring.export import export_button
 from ..exploring.highlight import Highlight
 from ..messages import show_error
+from ..results.folders import remove
 from ..tasks import Task, start_task
-from ..widgets import column, icon_button, let_shrink, row
+from ..widgets import column, icon_button, is_current_tab, let_shrink, row
 from ..workspace import Workspace
 from .answer_map import AnswerMap
 from .counts_page import CountsPage
@@ -81,7 +82,7 @@ class UnderstandPanel(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         """The loads come back with another tab, but closing the dock leaves the map as it is."""
         self.highlight.clear()
-        if not self._is_current_tab():
+        if not is_current_tab(self):
             self.map.set_visible(False)
 
     def _connect(self) -> None:
@@ -94,14 +95,8 @@ class UnderstandPanel(QWidget):
         self._workspace.current_changed.connect(self._follow_run)
         self._workspace.riders_chosen.connect(self.riders.follow)
 
-    def _is_current_tab(self) -> bool:
-        dock = self.parentWidget()
-        while dock is not None and not isinstance(dock, QDockWidget):
-            dock = dock.parentWidget()
-        return self.isVisibleTo(dock)
-
     def _show_loads(self, wanted: bool) -> None:
-        self.map.set_visible(not wanted and self._is_current_tab())
+        self.map.set_visible(not wanted and is_current_tab(self))
 
     def _show_trip_of_class(self, origin: str, destination: str) -> None:
         self.trip.class_box.setCurrentIndex(self.times.class_box.currentIndex())
@@ -124,11 +119,12 @@ class UnderstandPanel(QWidget):
         self._cancel()
         self.highlight.clear()
         page, result = self.page, self._result
+        page.answer = None
         self._is_stale = not self.isVisible()
         work = None if result is None or self._is_stale else page.question(result)
         page.say(tr("Working it out…") if work else tr(page.hint))
         if work is not None:
-            self._start(page, work if page.answer is None else partial(_same, page.answer))
+            self._start(page, work)
         elif not (keep_map or self._is_stale):
             self.map.remove()
         self._enable_buttons()
@@ -139,7 +135,10 @@ class UnderstandPanel(QWidget):
         def answer_and_draw(progress: Progress) -> tuple[Any, dict[str, str]]:
             answer = work(progress.part(0, 0.9))
             progress.check()
-            return answer, write_answer(answer, path)
+            titles = write_answer(answer, path)
+            if progress.is_cancelled():
+                remove(path)
+            return answer, titles
 
         self._task = start_task(
             tr(page.title),
@@ -166,7 +165,7 @@ class UnderstandPanel(QWidget):
 
     def _take(self, page: QuestionPage, path: Path, answer: Any, titles: dict[str, str]) -> None:
         page.take_answer(answer)
-        self.map.show(page.map_name(answer), path, titles, visible=self._is_current_tab())
+        self.map.show(page.map_name(answer), path, titles, visible=is_current_tab(self))
         self._enable_buttons()
 
     def _refuse(self, page: QuestionPage, error: Exception) -> None:
@@ -187,7 +186,3 @@ class UnderstandPanel(QWidget):
         self.export_button.setEnabled(self.page.answer is not None)
         is_busy = self._task is not None and self._task.is_running
         self.clear_button.setEnabled(self.map.exists or is_busy)
-
-
-def _same(answer: Any, _: Progress) -> Any:
-    return answer

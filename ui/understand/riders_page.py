@@ -94,7 +94,7 @@ class RidersPage(QuestionPage):
     def _ask_about(self, riders: Riders | None) -> None:
         self._riders = riders
         self.search_box.clear()
-        self.ask()
+        self.asked.emit()
 
     def _pick(self, point: QgsPointXY) -> None:
         run = self.workspace.current

@@ -29,9 +29,9 @@ class TimesPage(QuestionPage):
     def __init__(self, workspace: Workspace, highlight: Highlight) -> None:
         super().__init__(workspace, highlight)
         self.destination = ZoneChoice(self.canvas, tr("Destination"))
-        self.destination.box.chosen.connect(self.ask)
+        self.destination.box.chosen.connect(self.asked)
         self.class_box = ClassBox()
-        self.class_box.activated.connect(self.ask)
+        self.class_box.activated.connect(self.asked)
         self.table = TableView(
             [
                 Column("name", tr("From")),

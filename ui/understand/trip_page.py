@@ -33,7 +33,7 @@ class TripPage(QuestionPage):
             self.destination.box.chosen,
             self.class_box.activated,
         ):
-            signal.connect(self.ask)
+            signal.connect(self.asked)
         self.origin.pick_button.picked.connect(self._pick_destination_next)
         self.legs = TableView(
             [
@@ -105,7 +105,7 @@ class TripPage(QuestionPage):
         origin, destination = self.origin.box.current_id, self.destination.box.current_id
         self.origin.box.show_id(destination)
         self.destination.box.show_id(origin)
-        self.ask()
+        self.asked.emit()
 
     def _pick_destination_next(self) -> None:
         if self.destination.box.current_id is None:
