@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +16,14 @@ from .blocks import Block, block_width
 from .chain import Chain
 from .equilibrium import Flows
 from .groups import total
-from .loading import Assignment, load_chain, search_blocks, split_riders, starting_riders
+from .loading import (
+    Assignment,
+    load_chain,
+    search_blocks,
+    split_riders,
+    starting_riders,
+    stop_waits,
+)
 from .search import Labels, Search
 from .state import State, stored_demand, stored_moves
 
@@ -94,6 +102,30 @@ class Analyser:
         scale = (self._state["flows"] * marks).sum() / trips.sum() if trips.nnz else 1.0
         return trips * scale, arcs.named(arcs.flows(tally) * scale)
 
+    def trip_means(self, progress: Progress = SILENT) -> dict[str, np.ndarray]:
+        """Columns for each pair with trips and a path: its riders' mean ``time_min`` and ``cost``.
+
+        Skims will not do for time. At equilibrium riders mix strategies of equal cost but unequal
+        time, and a skim describes one, so between runs it jumps by minutes where nothing changed.
+        """
+        arcs, measures = self._arcs, self._assignment.costs.measures()
+        minutes = arcs.tolls(
+            measures["in_vehicle_min"] + measures["wait_min"] + measures["walk_min"]
+        )
+        names = ("origin", "destination", "class", "trips", "time_min", "cost")
+        rows = [[np.zeros(0, dtype=int)] * len(names)]
+        for chain, block in self._equilibrium_chains(progress):
+            moves, start = chain.moves, chain.find(block.origin_keys(self._graph))
+            means = [
+                chain.expected(moves.costs(arcs, tolls), moves.share)[start]
+                for tolls in (minutes, self._prices[block.class_index].tolls)
+            ]
+            class_index = np.full(len(start), block.class_index)
+            columns = [block.origin, block.destination, class_index, block.trips, *means]
+            rows.append([column[start != chain.size - 1] for column in columns])
+        table = {name: np.concatenate(parts) for name, parts in zip(names, zip(*rows))}
+        return {**table, "class": self._state["class_names"][table["class"]]}
+
     def _equilibrium_chains(self, progress: Progress) -> Iterator[tuple[Chain, Block]]:
         blocks, message = self._assignment.blocks, tr("Following the riders")
         stored = [stored_moves(self._state, index) for index in range(len(self._prices))]
@@ -109,10 +141,11 @@ class Analyser:
             moves = stored[block.class_index]
             if moves is not None:
                 progress.update(number / len(blocks), message)
-                yield (
-                    Chain(self._graph, moves[np.isin(moves.destination, block.destinations)]),
-                    block,
-                )
+                own = moves[np.isin(moves.destination, block.destinations)]
+                chain = Chain(self._graph, own)
+                waits = stop_waits(own, own.share, self._prices[block.class_index])
+                chain.moves = replace(own, wait_min=waits[chain.tail])
+                yield chain, block
 
     def _from_everywhere(self, class_index: int, destinations: np.ndarray) -> Block:
         origin, column = np.indices((self._graph.zone_count, len(destinations))).reshape(2, -1)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .convergence import Convergence, Solution
-from .costs import Costs, Prices, class_costs
+from .costs import Costs, class_costs
 from .graph import Graph
 from .groups import is_first
 from .loading import Assignment, Loading, Pass
@@ -27,7 +27,7 @@ def average(assignment: Assignment, first: Pass, solver: str, convergence: Conve
     while True:
         prices = costs.at(flows)
         if settings.congestion == "capacity" and loadings:
-            flows[:, arcs.wait] = _least_wait(assignment, loadings, prices)
+            flows[:, arcs.wait] = assignment.least_wait(loadings, prices)
         response = assignment.load(prices, convergence.pass_progress(), convergence.message)
         total_cost = class_costs(prices, flows).sum()
         if settings.split == "frequency":
@@ -83,23 +83,3 @@ def _mixed(graph: Graph, old: Loading, new: Loading, step: float) -> Loading:
     order = np.lexsort((moves.ride.astype(np.int64) * len(graph.exit_head) + moves.exit, tails))
     first = is_first(tails[order]) | is_first(moves.ride[order]) | is_first(moves.exit[order])
     return Loading(moves[order[first]], np.add.reduceat(riders[order], np.flatnonzero(first)))
-
-
-def _least_wait(
-    assignment: Assignment, loadings: list[Loading], prices: list[Prices]
-) -> np.ndarray:
-    """For each class, the sum over destinations and stops of max α flow / effective frequency."""
-    graph = assignment.graph
-    waits = np.zeros((len(prices), 1))
-    for block, loading in zip(assignment.blocks, loadings):
-        boards = loading.moves.ride < graph.ride_count
-        legs, riders = loading.moves[boards], loading.riders[boards]
-        tails = legs.tails(graph)
-        order = np.lexsort((legs.ride, tails))
-        tails, ride = tails[order], legs.ride[order]
-        starts = np.flatnonzero(is_first(tails) | is_first(ride))
-        by_line = np.add.reduceat(riders[order], starts)
-        wait = by_line / prices[block.class_index].frequency[ride[starts]]
-        longest = np.maximum.reduceat(wait, np.flatnonzero(is_first(tails[starts])))
-        waits[block.class_index] += assignment.settings.wait_factor * longest.sum()
-    return waits

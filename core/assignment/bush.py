@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import connected_components
 
 from .blocks import Block
 from .chain import Chain
-from .costs import Prices
 from .graph import Graph
 from .groups import is_first, total
 from .moves import Moves
@@ -64,15 +63,17 @@ class Bush:
         """Drop every option that holds one of these moves."""
         return self.keeping(total(self.option, moves, len(self.weight)) == 0)
 
-    def at(self, prices: Prices) -> Bush:
-        """The same options, with the shares and waits that these frequencies give them."""
-        boards = self.moves.ride < len(prices.frequency)
-        frequency = np.append(prices.frequency, 1.0)[self.moves.ride]
-        combined = total(self.option, frequency, len(self.weight))[self.option]
-        wait_min = boards * prices.settings.wait_factor / combined
-        return replace(
-            self, moves=replace(self.moves, share=frequency / combined, wait_min=wait_min)
-        )
+    def shares(self, frequency: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """At each ride's ``frequency``: the moves' shares, and the options' combined headways."""
+        own = np.append(frequency, 1.0)[self.moves.ride]
+        combined = total(self.option, own, len(self.weight))
+        boards = self.moves.ride[is_first(self.option)] < len(frequency)
+        return own / combined[self.option], boards / combined
+
+    def at(self, frequency: np.ndarray, wait_factor: float) -> Bush:
+        share, headway = self.shares(frequency)
+        wait_min = wait_factor * headway[self.option]
+        return replace(self, moves=replace(self.moves, share=share, wait_min=wait_min))
 
     def mixed_moves(self) -> Moves:
         """The moves, with their shares of all the riders at their nodes."""

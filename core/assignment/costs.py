@@ -117,7 +117,7 @@ class Costs:
         own_load = self._load(flows)
         other_load = own_load if others is None else self._load(others)
         queue, crowding, discomfort = self._congestion(*own_load, *other_load)
-        frequency = self._effective_frequency(*own_load)
+        frequency = self.effective_frequency(flows)
         prices = []
         for own, fixed, allowed in zip(self.classes, self._fixed, self._allowed):
             costs = np.array(fixed)
@@ -156,10 +156,11 @@ class Costs:
             return 0.0, 0.0, self._ride_min * (extra + (settings.standing_weight - 1) * standing)
         return 0.0, 0.0, 0.0
 
-    def _effective_frequency(self, boardings: np.ndarray, volume: np.ndarray) -> np.ndarray:
+    def effective_frequency(self, flows: np.ndarray) -> np.ndarray:
         """f (1 - (b / (K - v + b)) ^ exponent), after Cepeda, Cominetti and Florian (2006)."""
         if self.settings.congestion != "capacity":
             return self._frequency
+        boardings, volume = self._load(flows)
         room = self._capacity - volume
         taken = np.divide(boardings, room + boardings, out=np.ones_like(room), where=room > 0)
         effective = self._frequency * (1 - taken**self.settings.capacity_exponent)

@@ -17,7 +17,7 @@ from .blocks import Block, cut_into_blocks, in_threads
 from .chain import Chain
 from .costs import Costs, Prices
 from .graph import Graph
-from .groups import total
+from .groups import is_first, total
 from .logit import efficient_logit_chain, logit_chain
 from .moves import Moves
 from .search import Labels, Search
@@ -101,6 +101,13 @@ class Assignment:
     def no_flows(self) -> np.ndarray:
         return np.zeros((len(self.class_names), self.arcs.size))
 
+    def least_wait(self, loadings: Sequence[Loading], prices: Sequence[Prices]) -> np.ndarray:
+        """Each class's wait, were its flows made of strategies at these prices' frequencies."""
+        waits = np.zeros((len(prices), 1))
+        for block, (moves, riders) in zip(self.blocks, loadings):
+            waits[block.class_index] += stop_waits(moves, riders, prices[block.class_index]).sum()
+        return waits
+
     def best_cost(self, costs: Sequence[np.ndarray]) -> float:
         paid = ((u * block.trips)[np.isfinite(u)].sum() for u, block in zip(costs, self.blocks))
         return float(sum(paid))
@@ -152,6 +159,18 @@ def load_chain(arcs: Arcs, chain: Chain, block: Block) -> tuple[Loading, np.ndar
     not_yet_boarded = starting + total(chain.head, chain.riders(starting, on_foot), chain.size)
     first = total(moves.ride, moves.share * not_yet_boarded[chain.tail], graph.ride_count + 1)
     return Loading(moves, riders), arcs.flows(moves.tally(arcs, riders), first)
+
+
+def stop_waits(moves: Moves, riders: np.ndarray, prices: Prices) -> np.ndarray:
+    """α max over lines of riders / frequency, at each of the moves' nodes, by their keys."""
+    graph = prices.arcs.graph
+    tails = moves.tails(graph)
+    order = np.lexsort((moves.ride, tails))
+    tails, ride = tails[order], moves.ride[order]
+    lines = np.flatnonzero(is_first(tails) | is_first(ride))
+    wait = np.add.reduceat(riders[order], lines) / np.append(prices.frequency, np.inf)[ride[lines]]
+    longest = np.maximum.reduceat(wait, np.flatnonzero(is_first(tails[lines])))
+    return prices.settings.wait_factor * longest
 
 
 def pair_costs(labels: Labels, block: Block) -> np.ndarray:

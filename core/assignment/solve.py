@@ -69,8 +69,7 @@ def _pick_solver(settings: Settings) -> str:
         raise InputError(Problem(cause, table="settings"))
     if settings.solver != "auto":
         return settings.solver
-    can_shift = settings.split == "frequency" and settings.congestion != "capacity"
-    return "flow-shifting" if can_shift else "self-regulated"
+    return "flow-shifting" if settings.split == "frequency" else "self-regulated"
 
 
 def _describe(

@@ -70,7 +70,8 @@ class _Translation:
         ride, exit = moves.ride[legs], moves.exit[legs]
         # Rides are numbered from the end of the line, so a leg that goes forwards counts down.
         lost[legs] = (prices.frequency[ride] == 0) | ~new.can_alight[exit] | (exit > ride)
-        return _without_dead_ends(replace(bush, moves=moves).without(lost), new).at(prices)
+        usable = _without_dead_ends(replace(bush, moves=moves).without(lost), new)
+        return usable.at(prices.frequency, prices.settings.wait_factor)
 
 
 def _without_dead_ends(bush: Bush, graph: Graph) -> Bush:

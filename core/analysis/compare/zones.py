@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ...assignment import Analyser
 from ...progress import Progress
 from ..result import Result
 from .basis import differing_settings, uses_logit
 from .matching import Matching
-from .trip_times import TripTimes
 
 _PAIR = ["origin", "destination", "class"]
 _MEASURES = ("time_min", "cost")
@@ -54,14 +54,14 @@ def compare_zones(a: Result, b: Result, progress: Progress) -> pd.DataFrame:
 
 def _pair_totals(result: Result, ids: pd.Index, by_class: bool, progress: Progress) -> pd.DataFrame:
     """The assigned trips of each pair of positions in ``ids``, with their total time and cost."""
-    means = TripTimes(result._network, result.settings, result._state).means(progress)
-    position, trips = ids.get_indexer(result.zones["zone_id"]), means["trips"].to_numpy(float)
+    means = Analyser(result._network, result.settings, result._state).trip_means(progress)
+    position, trips = ids.get_indexer(result.zones["zone_id"]), means["trips"]
     totals = pd.DataFrame(
         {
-            **{end: position[means[end].to_numpy(int)] for end in ("origin", "destination")},
-            "class": np.where(by_class, means["class"].to_numpy(object), ""),
+            **{end: position[means[end]] for end in ("origin", "destination")},
+            "class": np.where(by_class, means["class"], ""),
             "trips": trips,
-            **{measure: trips * means[measure].to_numpy(float) for measure in _MEASURES},
+            **{measure: trips * means[measure] for measure in _MEASURES},
         }
     )
     return totals.groupby(_PAIR, sort=False).sum().reset_index()
