@@ -1,0 +1,100 @@
+"""One step of the riders of some bushes towards equilibrium, by a projected gradient.
+
+At every node riders move from options dearer than the node's mean to cheaper ones, with Nesterov's
+momentum. No second derivative is needed, because each node learns its own pace.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .bush import Bush
+from .graph import consecutive
+from .groups import is_first, least, total
+from .loading import Assignment
+from .option_network import OptionNetwork
+
+_SPEED_UP, _SLOW_DOWN = 1.15, 0.5
+_FASTEST_PACE = 2.0
+_BOLD, _GENTLE = (0.9, 4.0), (0.5, 0.02)
+"""Momentum, and the largest share of a node's riders that a step pushes. Gentle steps are for
+frequencies that change, where a wait can go from minutes to hours within the last few places."""
+
+
+def adapted(pace: np.ndarray, agreement: np.ndarray) -> np.ndarray:
+    """Faster where a step keeps the last one's direction, slower where it turns back (Rprop)."""
+    return pace * np.where(agreement > 0, _SPEED_UP, np.where(agreement < 0, _SLOW_DOWN, 1))
+
+
+class Team:
+    """Bushes of one class that step together, on one thread."""
+
+    def __init__(self, assignment: Assignment, bushes: list[Bush], members: list[int]) -> None:
+        self._arcs, self._wait_factor = assignment.arcs, assignment.settings.wait_factor
+        blocks = [assignment.blocks[number] for number in members]
+        self.class_index = blocks[0].class_index
+        self._bushes = [bushes[number] for number in members]
+        self._bush = bush = Bush.joined(self._bushes)
+        self._network = network = OptionNetwork(self._arcs, bush, blocks)
+        self._all_weights, self._all_paces = bush.weight[network.order], bush.pace[network.order]
+        # Only options that have a rival at their node can change.
+        self._rivals = np.flatnonzero(np.bincount(network.node)[network.node] > 1)
+        self._node = network.node[self._rivals]
+        starts = is_first(self._node)
+        self._choices, self._owner = self._node[starts], np.cumsum(starts) - 1
+        self._pace = self._all_paces[self._rivals[starts]]
+        self._last_push = self._last_change = np.zeros(len(self._rivals))
+        self.weight = self._all_weights[self._rivals]
+
+    def _share_by(self, frequency: np.ndarray | None) -> None:
+        if frequency is not None:
+            share, headway = self._bush.shares(frequency)
+            self._network.set_shares(share, self._wait_factor * headway)
+
+    def load(self, frequency: np.ndarray | None = None) -> np.ndarray:
+        """The arc flows of the present weights, at each ride's ``frequency`` if that changes."""
+        self._share_by(frequency)
+        self._all_weights[self._rivals] = self.weight
+        self._riders, tally = self._network.load(self._all_weights)
+        return self._arcs.flows(tally)
+
+    def step(self, tolls: list[np.ndarray], frequency: np.ndarray | None) -> float:
+        """Change the weights. Returns the regret of the old: what the best options would save."""
+        self._share_by(frequency)
+        momentum, largest_shift = _BOLD if frequency is None else _GENTLE
+        before, owner = self.weight, self._owner
+        worth, value = self._network.evaluate(self._all_weights, tolls[self.class_index])
+        excess = worth[self._rivals] - value[self._node]
+        saving = -least(owner, excess, len(self._choices))
+
+        pace = adapted(self._pace, -self._by_choice(excess * self._last_push))
+        spread = self._by_choice(np.abs(excess) * ((before > 0) | (excess < 0)))
+        self._pace = np.minimum(pace, largest_shift / (spread + largest_shift / _FASTEST_PACE))
+        pushed = self._as_shares(before - self._pace[owner] * excess)
+        push = pushed - before
+        self.weight = self._as_shares(
+            pushed + momentum * (self._last_change + push - self._last_push)
+        )
+        self._last_push, self._last_change = push, self.weight - before
+        return float((saving * self._riders[self._choices]).sum())
+
+    def _by_choice(self, values: np.ndarray) -> np.ndarray:
+        return total(self._owner, values, len(self._choices))
+
+    def _as_shares(self, weight: np.ndarray) -> np.ndarray:
+        np.maximum(weight, 0, out=weight)
+        return weight / self._by_choice(weight)[self._owner]
+
+    def bushes_in_use(self) -> list[Bush]:
+        """With the present weights, less the options that nobody then takes."""
+        self.load()
+        self._all_paces[self._rivals] = self._pace[self._owner]
+        in_use = self._all_weights * self._riders[self._network.node] > 0
+        bushes = []
+        for bush, part in zip(self._bushes, consecutive(*(len(b.weight) for b in self._bushes))):
+            own = self._network.position[part]
+            stepped = replace(bush, weight=self._all_weights[own], pace=self._all_paces[own])
+            bushes.append(stepped.keeping(in_use[own]))
+        return bushes
