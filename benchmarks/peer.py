@@ -37,7 +37,11 @@ def exploded_arcs(network: Network) -> tuple[pd.DataFrame, np.ndarray, np.ndarra
     }
     columns = ["tail", "head", "trav_time", "freq"]
     tables = [pd.DataFrame(dict(zip(columns, arcs)) | {"kind": k}) for k, arcs in kinds.items()]
-    return pd.concat([table for table in tables if len(table)], ignore_index=True), origins, destinations
+    return (
+        pd.concat([table for table in tables if len(table)], ignore_index=True),
+        origins,
+        destinations,
+    )
 
 
 class Peer:
