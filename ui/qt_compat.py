@@ -27,6 +27,7 @@ LINE_GEOMETRY = _first("Qgis.GeometryType.Line", "QgsWkbTypes.GeometryType.LineG
 POLYGON_GEOMETRY = _first("Qgis.GeometryType.Polygon", "QgsWkbTypes.GeometryType.PolygonGeometry")
 
 LayerFilter = _first("Qgis.LayerFilter", "QgsMapLayerProxyModel.Filter")
+LayerFilters = _first("Qgis.LayerFilters", "QgsMapLayerProxyModel.Filters")
 NumberType = _first("Qgis.ProcessingNumberParameterType", "QgsProcessingParameterNumber.Type")
 FileBehavior = _first("Qgis.ProcessingFileParameterBehavior", "QgsProcessingParameterFile.Behavior")
 FILE_SOURCE = _first("Qgis.ProcessingSourceType.File", "QgsProcessing.SourceType.TypeFile")

@@ -10,8 +10,11 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..core.errors import InputError, Problem
 from ..core.i18n import tr
 from ..core.io.result_files import write_result
+from ..core.model.scenario import Scenario
+from ..core.model.settings import Settings
 from ..core.progress import Progress
 from ..core.run import assign, check_model
+from .inputs.reader import Reading
 from .messages import show_error
 from .results.run import Run
 from .tasks import Task, start_task
@@ -43,12 +46,7 @@ class Runner(QObject):
     def check(self) -> None:
         if self.is_busy:
             return
-        workspace = self._workspace
-        read, settings, scenario = (
-            workspace.inputs.reading(workspace.settings),
-            workspace.settings,
-            workspace.scenario,
-        )
+        read, settings, scenario = self._as_it_stands()
 
         def work(progress: Progress) -> list[Problem]:
             model = read(progress.part(0, 0.4)).model
@@ -59,12 +57,8 @@ class Runner(QObject):
     def run(self) -> None:
         if self.is_busy:
             return
+        read, settings, scenario = self._as_it_stands()
         workspace = self._workspace
-        read, settings, scenario = (
-            workspace.inputs.reading(workspace.settings),
-            workspace.settings,
-            workspace.scenario,
-        )
         last, number = workspace.current, workspace.history.next_number
         folder = workspace.new_output_path(f"run-{number}")
 
@@ -85,6 +79,10 @@ class Runner(QObject):
     def cancel(self) -> None:
         if self._task is not None:
             self._task.cancel()
+
+    def _as_it_stands(self) -> tuple[Callable[[Progress], Reading], Settings, Scenario | None]:
+        workspace = self._workspace
+        return workspace.inputs.reading(workspace.settings), workspace.settings, workspace.scenario
 
     def _start(self, description: str, work: Callable[[Progress], Any], on_done: Callable) -> None:
         self.problems, self._inputs_touched = [], False

@@ -12,7 +12,7 @@ from ...core.i18n import tr, translatable
 from ...core.model.schema import TABLES
 from ..icons import theme_icon
 from ..messages import as_html
-from ..qt_compat import LayerFilter
+from ..qt_compat import LayerFilter, LayerFilters
 from ..widgets import icon_button, let_shrink
 from .choices import Inputs
 
@@ -45,7 +45,8 @@ class TablePicker(QObject):
         self._table, self._inputs = table, inputs
         spec = TABLES[table]
         self.layer_box = QgsMapLayerComboBox()
-        self.layer_box.setFilters(_FILTERS.get(spec.geometry or "", LayerFilter.VectorLayer))
+        kinds = _FILTERS.get(spec.geometry or "", LayerFilter.VectorLayer)
+        self.layer_box.setFilters(LayerFilters(kinds))
         self.layer_box.setAllowEmptyLayer(True, "" if spec.required else tr("(optional)"))
         let_shrink(self.layer_box)
         # Not layerChanged: the box also picks a layer by itself when the project's layers change.
