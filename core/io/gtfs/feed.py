@@ -143,7 +143,7 @@ def _read_calls(
     calls = pd.DataFrame(
         {
             "trip": table.positions("trip_id", trips["trip_id"]),
-            "sequence": table.whole_numbers("stop_sequence", required=True),
+            "sequence": table.numbers("stop_sequence", required=True, whole=True),
             "stop": table.positions("stop_id", stops["stop_id"]),
             "arrival": np.where(np.isnan(arrival), departure, arrival),
             "departure": np.where(np.isnan(departure), arrival, departure),
@@ -162,7 +162,9 @@ def _read_calls(
         ),
     )
     calls = calls[(calls["trip"] >= 0) & (calls["stop"] >= 0)]
-    calls = calls.drop_duplicates(["trip", "sequence", "stop"]).sort_values(["trip", "sequence"])
+    calls = calls.drop_duplicates(["trip", "sequence", "stop"])
+    progress.check()
+    calls = calls.sort_values(["trip", "sequence"])
     progress.check()
     calls, backwards = _with_times_in_order(calls.drop(columns="sequence"))
     table.warn(
@@ -194,7 +196,7 @@ def _read_runs(
     table = files.table("frequencies.txt", ["trip_id", "start_time", "end_time", "headway_secs"])
     trip = table.positions("trip_id", trips["trip_id"])
     start, end = table.times("start_time", required=True), table.times("end_time", required=True)
-    headway = table.whole_numbers("headway_secs", required=True)
+    headway = table.numbers("headway_secs", required=True, whole=True)
     _warn_of_unknown_trips(table, trip)
     table.warn(
         headway < 1,

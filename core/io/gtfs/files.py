@@ -17,7 +17,7 @@ from ...i18n import format_number, tr, translatable
 from ...model.findings import Findings, listing, shorten
 from ...model.numbers import to_numbers
 from ...model.schema import name_key
-from ...model.values import map_cells, to_text, to_texts
+from ...model.values import distinct, to_texts
 from ...progress import SILENT, Progress
 from ..bundle import Bundle
 from ..csv_text import read_csv
@@ -37,26 +37,18 @@ class Table:
 
     frame: pd.DataFrame
     findings: Findings
+    progress: Progress
 
     def text(self, column: str) -> np.ndarray:
-        return to_texts(self.frame[column])
+        return self._converted(column, lambda texts: texts)
 
-    def numbers(self, column: str, *, required: bool = False) -> np.ndarray:
-        values = to_numbers(self.frame[column].to_numpy(dtype=object)).values
+    def numbers(self, column: str, *, required: bool = False, whole: bool = False) -> np.ndarray:
+        values = self._converted(
+            column, lambda texts: to_numbers(_without_thousands(texts) if whole else texts).values
+        )
         faulty = np.isinf(values) | (np.isnan(values) & required)
         self._refuse(faulty, column, _NOT_A_NUMBER)
         return np.where(faulty, np.nan, values)
-
-    def whole_numbers(self, column: str, *, required: bool = False) -> np.ndarray:
-        """Where GTFS wants a whole number, a spreadsheet's 1,200 or 1.200 is twelve hundred."""
-        texts = {to_text(cell) for cell in self.frame[column].unique()} - {""}
-        marked = [text for text in texts if not text.isdigit()]
-        all_decimals = all(text[-4:] in (".000", ",000") for text in texts)
-        if all_decimals or not marked or not all(map(_THOUSANDS.fullmatch, marked)):
-            return self.numbers(column, required=required)
-        plain = map_cells(self.frame[column], lambda cell: re.sub("[.,]", "", to_text(cell)))
-        table = replace(self, frame=self.frame.assign(**{column: plain}))
-        return table.numbers(column, required=required)
 
     def coordinates(self, column: str, limit: float) -> np.ndarray:
         values = self.numbers(column)
@@ -81,7 +73,7 @@ class Table:
 
     def positions(self, column: str, ids: pd.Series) -> np.ndarray:
         """Where each row's id stands among ``ids``, or -1."""
-        return pd.Index(ids, dtype=object).get_indexer(pd.Index(self.text(column), dtype=object))
+        return self._converted(column, pd.Index(ids, dtype=object).get_indexer)
 
     def without_repeats(self, column: str) -> Table:
         """The rows that have an id, and only the first of each."""
@@ -90,7 +82,7 @@ class Table:
         cause = translatable("Rows that repeat an id were left out: {count}, such as '{value}'.")
         self.warn(repeated, column, cause)
         frame = self.frame[~repeated & (ids != "").to_numpy()]
-        return Table(frame, replace(self.findings, rows=frame.index))
+        return replace(self, frame=frame, findings=replace(self.findings, rows=frame.index))
 
     def warn(self, faulty: np.ndarray, column: str, cause: str) -> None:
         """One warning for all the ``faulty`` rows: published feeds have them by the thousand."""
@@ -101,15 +93,20 @@ class Table:
             row = int(self.frame.index[first])
             self.findings.problems.append(Problem(text, self.findings.table, row, "warning"))
 
+    def _converted(self, column: str, convert: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """Millions of rows hold few distinct values, and only those are converted."""
+        self.progress.check()
+        codes, values = distinct(self.frame[column])
+        return convert(to_texts(values))[codes]
+
     def _parsed(
         self, column: str, parse: Callable[[str], float], cause: str, required: bool
     ) -> np.ndarray:
-        def value(cell: object) -> float:
-            text = to_text(cell)
+        def value(text: str) -> float:
             found = parse(text)
             return np.inf if np.isnan(found) and (text or required) else found
 
-        values = map_cells(self.frame[column], value, float)
+        values = self._converted(column, lambda texts: np.array([value(text) for text in texts]))
         self._refuse(np.isinf(values), column, cause)
         return np.where(np.isinf(values), np.nan, values)
 
@@ -158,7 +155,7 @@ class FeedFiles:
             for column in (*required, *optional)
         }
         frame = pd.DataFrame(columns, index=found.index, dtype=object)
-        return Table(frame, Findings(label, frame.index, self.problems))
+        return Table(frame, Findings(label, frame.index, self.problems), progress)
 
 
 def find_feeds(paths: FeedPaths) -> list[FeedFiles]:
@@ -202,3 +199,12 @@ def _feed_folders(bundle: Bundle) -> dict[PurePosixPath, dict[str, str]]:
     else:
         cause = tr("it is not a whole GTFS feed, as it lacks {names}", names=listing(missing))
     raise InputError(Problem(cause, bundle.path.name))
+
+
+def _without_thousands(texts: np.ndarray) -> np.ndarray:
+    """Where GTFS wants a whole number, a spreadsheet's 1,200 or 1.200 is twelve hundred."""
+    filled = [text for text in texts if text]
+    all_decimals = all(text.endswith((".000", ",000")) for text in filled)
+    if all_decimals or not all(text.isdigit() or _THOUSANDS.fullmatch(text) for text in filled):
+        return texts
+    return np.array([re.sub("[.,]", "", text) for text in texts], dtype=object)

@@ -147,7 +147,7 @@ def _read_shapes(feed: Feed, wanted: set[str], progress: Progress) -> dict[str, 
             "shape_id": table.text("shape_id"),
             "lon": table.coordinates("shape_pt_lon", 180),
             "lat": table.coordinates("shape_pt_lat", 90),
-            "sequence": table.whole_numbers("shape_pt_sequence", required=True),
+            "sequence": table.numbers("shape_pt_sequence", required=True, whole=True),
         }
     )
     raise_on_errors(feed.files.problems)

@@ -101,7 +101,7 @@ def _read_rules(feed: Feed) -> pd.DataFrame:
     )
     kind = table.codes("transfer_type", range(6))
     start, end = table.text("from_stop_id"), table.text("to_stop_id")
-    seconds = table.whole_numbers("min_transfer_time")
+    seconds = table.numbers("min_transfer_time", whole=True)
     is_narrow = np.any([table.text(column) != "" for column in _NARROWER], axis=0)
     forbidden = kind == _FORBIDDEN
     is_station = pd.Series(start).isin(feed.stops["station"]).to_numpy()
