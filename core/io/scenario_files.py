@@ -12,6 +12,7 @@ from ..errors import InputError, Problem
 from ..i18n import tr
 from ..model.limits import check_bytes
 from ..model.scenario import Scenario
+from ..model.values import to_text
 from .atomic import replacing
 from .encodings import decode_text
 from .tables import reporting_read_errors
@@ -56,6 +57,7 @@ def scenario_from_json(data: object) -> Scenario:
     if isinstance(data, dict):
         data = dict(data)
         version = data.pop("format_version", FORMAT_VERSION)
+        version = FORMAT_VERSION if to_text(version) == str(FORMAT_VERSION) else version
         check_format_version(version, FORMAT_VERSION, "scenario")
     return Scenario.from_dict(data)
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, Problem
 from ..i18n import format_number, tr
+from .values import to_text
 
 MOST_CALLS = 5_000
 RANGES = {
@@ -26,6 +28,9 @@ RANGES = {
     "time_min": (0.0, 10_000.0),
 }
 SERVICE_KEYS = ("headway_min", "frequency_per_hour")
+
+# A number in quotes, unless its mark could be one of thousands, as in "1,200".
+_PLAIN_NUMBER = re.compile(r"(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,]\d+)?", re.ASCII)
 
 Change = Mapping[str, Any]
 """What a scenario says about one line."""
@@ -53,12 +58,10 @@ def unknown_key(key: object, known: Iterable[str]) -> str:
 
 
 def parse_text(value: object) -> str:
-    """Text without outer spaces. As in a table, the number 7 or 7.0 is the text '7'."""
-    if isinstance(value, str) and not any("\ud800" <= letter <= "\udfff" for letter in value):
-        return value.strip()
-    number = _as_number(value)
-    if number.is_integer():
-        return str(value if isinstance(value, Integral) else int(number))
+    """As in a table: no outer spaces, and the number 7 or 7.0 is the text '7'."""
+    is_text = isinstance(value, str) and not re.search("[\ud800-\udfff]", value)
+    if is_text or value is None or _as_number(value).is_integer():
+        return to_text(value)
     raise InputError(tr("{value} is not text in quotes", value=_shown(value)))
 
 
@@ -166,13 +169,17 @@ def _parse_number(value: object, low: float, high: float) -> float:
 
 
 def _parse_flag(value: object) -> bool:
-    if isinstance(value, (bool, np.bool_)) or _as_number(value) in (0, 1):
+    if isinstance(value, (bool, np.bool_)):
         return bool(value)
+    if (number := _as_number(value)) in (0, 1):
+        return number == 1
     raise InputError(tr("{value} is not true or false, without quotes", value=_shown(value)))
 
 
 def _as_number(value: object) -> float:
     """NaN for anything that is not a number."""
+    if isinstance(value, str) and _PLAIN_NUMBER.fullmatch(value.strip()):
+        return float(value.replace(",", "."))
     if isinstance(value, bool) or not isinstance(value, Real):
         return math.nan
     try:

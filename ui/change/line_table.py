@@ -8,9 +8,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from qgis.PyQt.QtCore import QEvent, QModelIndex, QRegularExpression, Qt, pyqtSignal
+from qgis.PyQt.QtCore import (
+    QEvent,
+    QItemSelectionModel,
+    QModelIndex,
+    QRegularExpression,
+    Qt,
+    pyqtSignal,
+)
 from qgis.PyQt.QtGui import QColor, QFont, QKeySequence, QRegularExpressionValidator
-from qgis.PyQt.QtWidgets import QLineEdit, QStyledItemDelegate, QWidget
+from qgis.PyQt.QtWidgets import QAbstractItemView, QLineEdit, QStyledItemDelegate, QWidget
 
 from ...core.i18n import format_number, tr
 from ..find.load_table import LoadRows
@@ -52,6 +59,9 @@ class LineTable(TableView):
     def select_ids(self, line_ids: Iterable[str]) -> None:
         wanted, shown = set(line_ids), self.rows.frame.get("line_id", ())
         self.select_positions(at for at, line_id in enumerate(shown) if line_id in wanted)
+        for first in self.selectedIndexes()[:1]:
+            self.selectionModel().setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.scrollTo(first, QAbstractItemView.ScrollHint.PositionAtCenter)
 
     def event(self, event: QEvent) -> bool:
         """Here Ctrl+Z undoes a change to the scenario, and not QGIS's last edit to a layer."""

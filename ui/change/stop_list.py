@@ -69,6 +69,7 @@ class StopList(QWidget):
         at = selected[-1] + 1 if selected else self._best_place(stop_id)
         stop_ids = [*self.stop_ids[:at], stop_id, *self.stop_ids[at:]]
         self._change(stop_ids, [at] if selected or not self.stop_ids else [])
+        self.table.scrollTo(self.table.rows.index(at, 0))
 
     def _best_place(self, stop_id: str) -> int:
         if len(self.stop_ids) < 2:

@@ -75,7 +75,7 @@ def test_lines_with_no_riders_are_not_all_cut_for_one_vehicle():
     lines = {"busy": (10, "A", 60, "B"), "x": (5, "C", 60, "D"), "y": (5, "E", 60, "F")}
     model = model_of(lines, {("A", "B"): 1200})
     suggestion = suggest_frequencies(model, target_load_factor=1, fleet_limit=35)
-    assert 34 <= suggestion.lines["vehicles_needed"].sum() <= 35
+    assert headways(suggestion) == {"busy": 5, "x": 5.5, "y": 5.5}
 
 
 def test_the_shortest_headway_is_kept_to_and_blamed(busy_and_quiet):

@@ -56,7 +56,7 @@ def test_the_frozen_sample_reads_applies_and_is_written_back_the_same(path):
     ("text", "cause"),
     [
         ('{"format_version": 2, "stops": {}}', "newer version"),
-        ('{"format_version": "1"}', "format_version"),
+        ('{"format_version": "one"}', "format_version"),
         ('{"lines": {"L1": {"fare": 1}, "L1": {"seats": 2}}}', "'L1' appears twice"),
         ('{"lines":\n{"L1": {"fare": 4,5}}}', "row 2: this is not valid JSON"),
         ("{“name”: “x”}", "straight double quotes"),

@@ -7,7 +7,12 @@ import pytest
 from support.cases import spiess_florian
 from transit_assignment import InputError, Scenario, Settings, assign
 from transit_assignment.core.model.scenario import apply_scenario
-from transit_assignment.core.model.scenario_edits import edit_lines, revert_lines, unused_name
+from transit_assignment.core.model.scenario_edits import (
+    edit_lines,
+    revert_lines,
+    unused_name,
+    with_stops,
+)
 
 
 def applied(model=None, **parts):
@@ -51,6 +56,11 @@ def test_a_smaller_vehicle_loses_the_seats_it_has_no_room_for():
     assert changed.lines["seats"].tolist() == [20, 50, 50, 50]
 
 
+def test_a_plain_number_may_be_in_quotes_and_ids_are_cleaned_as_in_tables():
+    scenario = Scenario(None, {"Sa\u0303o\xa01 ": {"headway_min": "2,5", "active": "0"}})
+    assert scenario == Scenario("", {"São 1": {"headway_min": 2.5, "active": False}})
+
+
 def test_ids_and_numbers_may_come_from_numpy():
     scenario = Scenario(lines={np.int64(7): {"stops": [7.0, "007"], "active": np.bool_(False)}})
     assert scenario.to_dict()["lines"] == {"7": {"stops": ["7", "007"], "active": False}}
@@ -62,7 +72,7 @@ def test_ids_and_numbers_may_come_from_numpy():
         ({"headway": 3}, "there is no key 'headway'; did you mean 'headway_min'?"),
         ({"colour": 3}, "there is no key 'colour'; use one of headway_min,"),
         ({"headway_min": 0}, "headway_min: 0 is not between 0.01 and 10000"),
-        ({"headway_min": "3"}, "headway_min: '3' is not a number"),
+        ({"vehicle_capacity": "1,200"}, "vehicle_capacity: '1,200' is not a number"),
         ({"headway_min": True}, "headway_min: true is not a number"),
         ({"headway_min": None}, "headway_min: null is not a number"),
         ({"headway_min": float("nan")}, "is not a number"),
@@ -133,6 +143,12 @@ def test_a_new_line_is_edited_and_dropped_like_any_other():
     edited = edit_lines(start, {"N": {"frequency_per_hour": 6}}, spiess_florian().lines)
     assert edited.to_dict()["new_lines"] == {"N": {"frequency_per_hour": 6, "stops": ["A", "B"]}}
     assert revert_lines(edited, ["N"]) == Scenario()
+
+
+def test_new_stops_keep_their_rules_but_a_time_only_after_the_same_stop():
+    b, c = {"stop_id": "B", "time_min": 2, "can_board": False}, {"stop_id": "C", "time_min": 3}
+    calls = with_stops({"stops": ({"stop_id": "A"}, b, c)}, ["A", "X", "B", "C"])
+    assert calls == [{"stop_id": "A"}, {"stop_id": "X"}, {"stop_id": "B", "can_board": False}, c]
 
 
 def test_a_name_in_use_gets_a_number():
