@@ -17,7 +17,7 @@ from ...core.model.observed import count_fields
 from ...core.model.raw import RawTable
 from ...core.progress import Progress
 from ..inputs.snapshot import LayerSnapshot
-from ..qt_compat import LayerFilter
+from ..qt_compat import LayerFilter, LayerFilters
 from ..widgets import column, icon_button, let_shrink, row
 from ..workspace import Workspace
 
@@ -44,7 +44,7 @@ class CountsSource(QWidget):
         self.fields: dict[str, str] = {}
         """Those that the user picked. Empty leaves them all to be guessed."""
         self.layer_box = QgsMapLayerComboBox()
-        self.layer_box.setFilters(LayerFilter.VectorLayer)
+        self.layer_box.setFilters(LayerFilters(LayerFilter.VectorLayer))
         self.layer_box.setAllowEmptyLayer(True, tr("Choose a layer of counts…"))
         let_shrink(self.layer_box)
         self.layer_box.activated.connect(self._choose_entry)
