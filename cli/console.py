@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import sys
 import threading
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import TextIO
 
 from ..core.errors import Problem
@@ -90,7 +92,10 @@ def _write(stream: TextIO | None, text: str) -> None:
     encoding = getattr(stream, "encoding", None) or "utf-8"
     if not encoding.lower().startswith("utf"):
         text = text.translate(_PLAIN)
-    # A reader that has left, as `head` does, must not fail the run.
-    with suppress(OSError):
+    try:
         stream.write(text.encode(encoding, "replace").decode(encoding))
         stream.flush()
+    except OSError:
+        # A reader that has left, as `head` does, must fail neither the run nor the flush at exit.
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())

@@ -105,6 +105,13 @@ def test_it_runs_with_no_console(monkeypatch):
     assert main(["run", "model", "--out", "out"]) == 0
 
 
+def test_a_reader_that_leaves_early_does_not_fail_the_command():
+    with start("settings", PYTHONUNBUFFERED="") as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0
+
+
 def test_portuguese_on_a_windows_console():
     with start(
         "run", "model", "--out", "東京", LANGUAGE="pt_BR", PYTHONIOENCODING="cp1252"
