@@ -24,6 +24,8 @@ checkVersion=false
 NewsFeed\\httpsfeedqgisorg\\disabled=true
 [app]
 news-feed\\disabled=true
+[fonts]
+downloadMissingFonts=false
 [plugins]
 automatically-check-for-updates=false
 [app/plugin_installer]
