@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Problem
 from ..i18n import tr
 from ..model.limits import check_shape
 from ..model.raw import RawTable
+from ..progress import SILENT, Progress
 from .encodings import decode_text
 from .geopackage_sql import quote, run
 
+_ROWS_AT_ONCE = 500
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 
 
@@ -34,48 +39,53 @@ def read_geopackage_layer(path: str | os.PathLike[str], name: str) -> pd.DataFra
     return read_geopackage_table(Path(path), name).frame.reset_index(drop=True)
 
 
-def read_geopackage_table(path: Path, layer: str) -> RawTable:
+def read_geopackage_table(path: Path, layer: str, progress: Progress = SILENT) -> RawTable:
     """A layer indexed by its fid, with any geometry as WKB in ``geometry``."""
     with _opened(path) as database:
         (count,) = run(database, "SELECT count(*) FROM {table}", table=quote(layer)).fetchone()
         declared = run(database, "PRAGMA table_info({table})", table=quote(layer)).fetchall()
         check_shape(count, len(declared), layer)
-        rows = run(database, "SELECT * FROM {table}", table=quote(layer)).fetchall()
+        try:
+            found = _read_columns(database, layer, progress)
+        except sqlite3.OperationalError:  # Some programs store text that is not UTF-8.
+            database.text_factory = decode_text
+            found = _read_columns(database, layer, progress)
         geometry, crs = _geometry_column(database, layer)
-    columns, index = {}, pd.RangeIndex(1, len(rows) + 1)
-    for (_, name, kind, _, _, is_key), cells in zip(
-        declared, zip(*rows) if rows else [()] * len(declared)
-    ):
+    columns, index = {}, pd.RangeIndex(1, len(found[0]) + 1)
+    for (_, name, kind, _, _, is_key), cells in zip(declared, found):
         if name.lower() == geometry.lower():
             columns["geometry"] = pd.Series([_wkb(blob) for blob in cells], dtype=object)
-        elif is_key and all(isinstance(cell, int) for cell in cells):
-            index = pd.Index(cells, dtype="int64")
+        elif is_key and set(map(type, cells)) <= {int}:
+            index = pd.Index(np.array(cells, dtype="int64"))
             if name.lower() not in ("fid", "ogc_fid"):  # The key may be the user's own id.
-                columns[name] = pd.Series(cells, dtype="int64")
+                columns[name] = pd.Series(np.array(cells, dtype="int64"))
         else:
             columns.setdefault(name, _series(cells, kind.upper()))
-    frame = pd.DataFrame(columns, index=pd.RangeIndex(len(rows)))
+    frame = pd.DataFrame(columns, index=pd.RangeIndex(len(index)))
     frame.index = index
     return RawTable(layer, frame, crs)
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[sqlite3.Connection]:
-    # The empty host keeps a Windows network path valid.
-    address = "file://" + path.resolve().as_uri().removeprefix("file:").removeprefix(
-        "//" if not path.resolve().drive.startswith("\\\\") else ""
-    )
+    # SQLite takes no host in an address, so a Windows network path goes whole into its path.
+    address = re.sub("^file://(?!/)", "file:////", path.resolve().as_uri())
     try:
         with closing(sqlite3.connect(f"{address}?mode=ro", uri=True)) as database:
-            database.text_factory = _text
             yield database
     except (sqlite3.Error, UnicodeDecodeError) as error:
         cause = tr("it cannot be read as a GeoPackage ({reason})", reason=error)
         raise InputError(Problem(cause, path.name)) from error
 
 
-def _text(data: bytes) -> str:
-    return data.decode("ascii") if data.isascii() else decode_text(data)
+def _read_columns(database: sqlite3.Connection, layer: str, progress: Progress) -> list[list[Any]]:
+    cursor = run(database, "SELECT * FROM {table}", table=quote(layer))
+    columns: list[list[Any]] = [[] for _ in cursor.description]
+    while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+        progress.check()
+        for column, cells in zip(columns, zip(*rows)):
+            column += cells
+    return columns
 
 
 def _geometry_column(database: sqlite3.Connection, layer: str) -> tuple[str, str | None]:
@@ -105,12 +115,12 @@ def _wkb(blob: object) -> bytes | None:
     return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
 
 
-def _series(cells: tuple[object, ...], kind: str) -> pd.Series:
+def _series(cells: list[Any], kind: str) -> pd.Series:
     types = set(map(type, cells))
     if kind == "BOOLEAN" and types <= {int}:
         return pd.Series(cells, dtype=bool)
     if "INT" in kind and types <= {int}:
-        return pd.Series(cells, dtype="int64")
+        return pd.Series(np.array(cells, dtype="int64"))
     if kind in ("REAL", "DOUBLE", "FLOAT") and types <= {float, type(None)}:
-        return pd.Series(cells, dtype=float)
-    return pd.Series(cells, dtype=None if types == {str} else object)
+        return pd.Series(np.array(cells, dtype=float))
+    return pd.Series(np.array(cells, dtype=object), dtype=None if types == {str} else object)

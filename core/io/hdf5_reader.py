@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import importlib.util
+import mmap
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +14,9 @@ import numpy as np
 
 from ..gdal_calls import calling_gdal, has_gdal, opened
 from .encodings import decode_text
+
+_HEAP = b"GCOL\x01\x00\x00\x00"
+_HEAP_ENTRY = struct.Struct("<H6xQ")
 
 
 class Hdf5File(Protocol):
@@ -28,6 +33,7 @@ class Hdf5File(Protocol):
 @contextmanager
 def open_hdf5(path: Path) -> Iterator[Hdf5File]:
     """Raises ImportError if nothing here reads HDF5."""
+    _check_heaps(path)
     if not has_h5py() and has_gdal():
         with calling_gdal() as gdal:
             if gdal.GetDriverByName("HDF5") is None:
@@ -44,6 +50,22 @@ def open_hdf5(path: Path) -> Iterator[Hdf5File]:
 
     with h5py.File(path, "r") as root:
         yield _H5pyFile(root)
+
+
+def _check_heaps(path: Path) -> None:
+    """HDF5's library loops for ever on a damaged heap of strings, so walk each one first."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        start = data.find(_HEAP)
+        while start >= 0:
+            end = start + int.from_bytes(data[start + 8 : start + 16], "little")
+            position = start + _HEAP_ENTRY.size
+            while position + _HEAP_ENTRY.size <= min(end, len(data)):
+                number, size = _HEAP_ENTRY.unpack_from(data, position)
+                # Entry 0 is the free space, whose size counts its header. The others are padded.
+                position += _HEAP_ENTRY.size + (size + 7) // 8 * 8 if number else size
+                if position > end or (not number and size < _HEAP_ENTRY.size):
+                    raise ValueError("damaged heap")
+            start = data.find(_HEAP, position)
 
 
 def has_h5py() -> bool:

@@ -91,7 +91,7 @@ def read_table(
             return read_csv_table(file.read_bytes(), file.name, progress=progress)
         name = choose_layer(file, layer, table) or list_layers(file)[0]
         if kind == "geopackage":
-            return read_geopackage_table(file, name)
+            return read_geopackage_table(file, name, progress)
         if kind == "workbook":
             return read_sheet(file, name, progress)
         return read_vector_layer(file, kind, name, progress)

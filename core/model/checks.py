@@ -69,7 +69,8 @@ def _check_blanks(table: pd.DataFrame, findings: Findings) -> None:
 
 
 def _report_blank(values: pd.Series, findings: Findings) -> None:
-    blank = values.isna() | (values == "")
+    cells = values.to_numpy()
+    blank = np.isnan(cells) if cells.dtype == float else cells == ""
     findings.add_rows(blank, lambda _: tr("{column} is blank", column=values.name))
 
 
@@ -190,7 +191,7 @@ def _check_demand_zones(
     demand: pd.DataFrame, zones: pd.Series, settings: Settings, findings: Findings
 ) -> None:
     ends = demand[["origin", "destination"]]
-    unknown = (~ends.isin([*zones, ""])).to_numpy() & (demand["trips"].to_numpy() != 0)[:, None]
+    unknown = ~ends.isin([*zones, ""]).to_numpy() & (demand["trips"].to_numpy() != 0)[:, None]
     rows = unknown.any(axis=1)
     if not rows.any():
         return

@@ -13,6 +13,7 @@ import pandas as pd
 from .values import NO_VALUE, distinct, to_text
 
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u202f\u2009'’](?=\d{3}(?!\d))")
+_SAMPLE = 200
 _CURRENCY = re.compile(r"^(?:R\$|US\$|[$€£]) ?| ?€$")
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
@@ -45,7 +46,7 @@ def to_numbers(
     Only a ``large`` quantity can have 1.234 mean a thousand. The other cells of the column settle
     that, or else those of its ``neighbours``.
     """
-    plain = _plain_numbers(cells) if decimal == "." or np.asarray(cells).dtype != object else None
+    plain = _plain_numbers(np.asarray(cells), decimal)
     if plain is not None:
         return Numbers(plain, np.isinf(plain), np.zeros(len(plain), dtype=bool))
     codes, found = distinct(cells)
@@ -65,18 +66,27 @@ def to_numbers(
     return Numbers(values[codes], np.isinf(values)[codes], ambiguous[codes])
 
 
-def _plain_numbers(cells: Any) -> np.ndarray | None:
-    """The quick way, for a column of numbers or of text that Python reads as it is."""
-    found = np.asarray(cells)
-    if found.dtype.kind in "fiub":
-        return found.astype(float)
-    if found.dtype != object:
+def _plain_numbers(cells: np.ndarray, decimal: str) -> np.ndarray | None:
+    """The quick way, for numbers or for text with one decimal mark and nothing else."""
+    if cells.dtype.kind in "fiub":
+        return cells.astype(float)
+    if cells.dtype != object:
         return None
-    found = np.where(pd.isna(found), None, found)
+    cells = np.where(pd.isna(cells), None, cells)
+    marks = _marks_shown(cells[:: len(cells) // _SAMPLE + 1])
+    if marks == {","}:
+        cells = np.array([_with_point(cell) for cell in cells], dtype=object)
+    elif decimal == "," and not marks:
+        return None
     try:
-        return np.where(found == "", None, found).astype(float)
+        return np.where(cells == "", None, cells).astype(float)
     except (TypeError, ValueError, OverflowError):
         return None
+
+
+def _with_point(cell: object) -> object:
+    """Beside decimal commas a point is for thousands, and must fail the quick way."""
+    return cell.replace(".", "#").replace(",", ".") if isinstance(cell, str) else cell
 
 
 def _tidy(text: str, unit: str) -> str:

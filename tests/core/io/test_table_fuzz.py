@@ -10,6 +10,7 @@ from support.tables import full_model, typed
 from support.workbooks import ods_parts, write_xlsx, write_zip, xlsx_parts
 from transit_assignment.core.errors import InputError
 from transit_assignment.core.io.demand import read_demand
+from transit_assignment.core.io.hdf5_reader import has_h5py
 from transit_assignment.core.io.model_files import read_model, write_model
 from transit_assignment.core.io.omx import write_omx
 from transit_assignment.core.model.checks import check_tables
@@ -102,14 +103,28 @@ def test_the_xml_of_a_workbook(tmp_path, parts_of):
     assert_read_or_refused([attempt] * 5 * ROUNDS)
 
 
-def test_an_omx_file_cut_short_or_padded(tmp_path):
+def test_an_omx_file(tmp_path):
     path = tmp_path / "od.omx"
     write_omx(path, {"od": np.eye(3)}, "123")
+    assert_read_or_refused(rewritten([path], flipped, lambda: read_demand(path)))
 
-    def resized(data, chance):
-        return (data + bytes(len(data)))[: chance.randrange(2 * len(data))]
 
-    assert_read_or_refused(rewritten([path], resized, lambda: read_demand(path)))
+def test_an_omx_file_on_which_hdf5_would_hang(tmp_path):
+    path = tmp_path / "od.omx"
+    if has_h5py():  # GDAL always writes a heap, and h5py only for text of no fixed length.
+        import h5py
+
+        with h5py.File(path, "w") as file:
+            file["data/od"], file["lookup/zone"] = np.eye(2), ["A", "B"]
+    else:
+        write_omx(path, {"od": np.eye(2)}, "AB")
+    assert len(read_demand(path)) == 2
+    data = bytearray(path.read_bytes())
+    first_entry = data.index(b"GCOL") + 16
+    data[first_entry : first_entry + 16] = bytes(16)
+    path.write_bytes(data)
+    with pytest.raises(InputError, match="damaged"):
+        read_demand(path)
 
 
 @pytest.mark.parametrize(("table", "kind"), [("lines", 2), ("lines", 8), ("zones", 3)])
