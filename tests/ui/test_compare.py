@@ -106,7 +106,7 @@ def test_the_loads_come_back_with_another_tab(panel, dock, workspace):
     dock.results.turn_to("find")
     assert (bool(ticked()), loads.isVisible()) == (False, True)
     dock.results.turn_to("compare")
-    dock.setUserVisible(False)
+    dock.close()
     assert (bool(ticked()), loads.isVisible()) == (True, False)
 
 
