@@ -43,6 +43,9 @@ class TableSpec:
     aliases: tuple[str, ...] = ()
     """Other names of the file or layer."""
 
+    def column(self, name: str) -> ColumnSpec:
+        return next(column for column in self.columns if column.name == name)
+
 
 def _column(
     name: str,
