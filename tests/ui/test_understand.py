@@ -3,8 +3,9 @@
 import pandas as pd
 import pytest
 from qgis.core import QgsFeature, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QLineEdit
 
 from support.cases import spiess_florian, spiess_florian_tables
 from support.exploring import two_class_model, uncongested
@@ -52,6 +53,12 @@ def ticked(run):
     return [group is not None and group.isVisible() for group in groups]
 
 
+def save_as(path):
+    dialog = QApplication.activeModalWidget()
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+    dialog.accept()
+
+
 def drawn(name):
     return legend_counts(layers.group_layers(GROUP_KEY)[name])
 
@@ -61,8 +68,8 @@ def test_a_lines_riders_are_listed_drawn_and_exported(run, tab, tmp_path):
     choose(panel.riders.line_box, "L4")
     assert cells(panel.riders.table) == [["A", "B", "50.0", "100.0%"]]
     assert drawn("corridors") == {"Where they were selected": 1, "The rest of their trips": 2}
-    export(panel.page.answer, tmp_path / "riders.csv")
-    wait_for_tasks()
+    QTimer.singleShot(50, lambda: save_as(tmp_path / "riders"))
+    click(panel.export_button)
     assert list(pd.read_csv(tmp_path / "riders.csv")["trips"]) == pytest.approx([50])
     export(panel.page.answer, layers.layer_file(run.layer("stops")))
     assert "is open in this project" in messages()[0]

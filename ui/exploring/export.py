@@ -21,16 +21,8 @@ def export_button(page: QWidget, answer: Callable[[], Answer | None]) -> QToolBu
 
     def ask() -> None:
         shown = answer()
-        if shown is None:
-            return
-        kinds = {tr("Table (*.csv)"): ".csv", tr("Map and tables (*.gpkg)"): ".gpkg"}
-        folder = Path(QgsProject.instance().homePath() or Path.home())
-        chosen, kind = QFileDialog.getSaveFileName(
-            page, tr("Export"), str(folder), ";;".join(kinds)
-        )
-        if chosen:
-            has_suffix = Path(chosen).suffix.lower() in kinds.values()
-            export(shown, Path(chosen if has_suffix else chosen + kinds[kind]))
+        if shown is not None and (path := _ask_where(page)):
+            export(shown, path)
 
     return icon_button("mActionFileSaveAs", tr("Export as a table or a map"), ask)
 
@@ -49,3 +41,16 @@ def export(answer: Answer, path: Path) -> None:
         lambda _: write_answer(answer, path),
         lambda _: show_info(tr("Saved as {path}", path=path)),
     )
+
+
+def _ask_where(page: QWidget) -> Path | None:
+    suffixes = {tr("Table (*.csv)"): "csv", tr("Map and tables (*.gpkg)"): "gpkg"}
+    folder = QgsProject.instance().homePath() or str(Path.home())
+    dialog = QFileDialog(page, tr("Export"), folder, ";;".join(suffixes))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    # The dialog adds the suffix itself, so that it asks before replacing the right file.
+    dialog.setDefaultSuffix("csv")
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(suffixes[kind]))
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return path
