@@ -17,7 +17,7 @@ def _take(call: str, locale: str, size: tuple[int, int]) -> None:
 
 def main() -> None:
     _IMAGES.mkdir(exist_ok=True)
-    _take(f"overview({str(_IMAGES / 'overview.png')!r})", "en_US", (1500, 860))
+    _take(f"overview({str(_IMAGES / 'overview.png')!r})", "en_US", (1440, 760))
     for locale, (suffix, scenario) in _LANGUAGES.items():
         pattern = str(_IMAGES / f"tutorial-{{}}{suffix}.png")
         _take(f"tutorial({pattern!r}, {scenario!r})", locale, (1280, 740))

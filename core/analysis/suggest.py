@@ -104,7 +104,7 @@ def suggest_frequencies(
 
     best = _search(start, goal, try_out)
     lines = _before_and_after(start.lines, best)
-    message = " ".join([verdict(lines, goal), *obstacles(best, goal)])
+    message = "\n".join([verdict(lines, goal), *obstacles(best, goal)])
     name = tr("Suggested for {target}", target=percent(target))
     proposal = replace(propose(best["headway_min"].to_numpy()), name=name)
     return Suggestion(proposal, lines, not goal.over(best).any(), message)

@@ -84,8 +84,7 @@ def obstacles(lines: pd.DataFrame, goal: Goal) -> Iterator[str]:
         return
     if goal.lacks_vehicles(lines["peak_volume"].to_numpy()):
         yield tr(
-            "Still too full, for lack of vehicles within the limit of {limit}: {lines}.",
-            limit=format_number(goal.fleet_limit),
+            "Lines still too full, for lack of vehicles: {lines}.",
             lines=_fullest(rest),
         )
     else:

@@ -137,8 +137,6 @@ def _parse_calls(value: object) -> tuple[Change, ...]:
         call = _parse_keys(given, _CALL_KEYS, causes)
         if "stop_id" not in given:
             causes.append(tr("entry {number} has no stop_id", number=len(calls) + 1))
-        elif calls and "stop_id" in call and call["stop_id"] == calls[-1].get("stop_id"):
-            causes.append(tr("stop '{stop}' follows itself", stop=call["stop_id"]))
         calls.append(call)
     _raise_any(causes)
     return tuple(calls)

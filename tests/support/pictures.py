@@ -16,6 +16,8 @@ _TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mAttributesToolBar", "mPluginToo
 def overview(path):
     steps = _start()
     steps.take_the_worst_corridor()
+    click(steps.find.place_view.profile_button)
+    steps.dock.inputs.setCollapsed(True)
     _show_the_whole_town(steps)
     _save(path, qgis.utils.iface.mainWindow().rect())
 
@@ -34,7 +36,6 @@ def tutorial(pattern, scenario_name):
     steps.compare_the_runs()
     _show_the_whole_town(steps)
     _save(pattern.format("compare"), _below_the_toolbars(steps))
-    click(steps.compare.map_box)
     steps.draw_an_express_line()
     _save(pattern.format("new-line"), _below_the_toolbars(steps))
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QLabel, QMenu, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QMenu, QSizePolicy, QToolButton, QWidget
 
 from ..icons import theme_icon
 from ..qt_compat import QAction
@@ -58,3 +58,9 @@ def heading(text: str = "") -> QLabel:
     label = plain_label(text)
     label.setStyleSheet("QLabel { font-weight: bold; }")
     return label
+
+
+def let_yield(table: QWidget) -> None:
+    """In a low dock the table gives up its room, so that the buttons under it stay in view."""
+    table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+    table.setMinimumHeight(4 * table.fontMetrics().height())

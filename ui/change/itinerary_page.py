@@ -21,7 +21,7 @@ from ..exploring.highlight import Highlight
 from ..messages import describe
 from ..tasks import Task, start_task
 from ..widgets import Notice, column, plain_label, row
-from .controls import heading
+from .controls import heading, let_yield
 from .library import Library
 from .new_line_form import NewLineForm
 from .stop_list import StopList
@@ -52,6 +52,7 @@ class ItineraryPage(QWidget):
         self.notice = Notice()
         self.form = NewLineForm()
         self.stops = StopList()
+        let_yield(self.stops)
         self.cancel_button = QPushButton(tr("Cancel"))
         self.save_button = QPushButton(tr("Apply"))
         top = row(self.title, self.picker.button)

@@ -27,7 +27,7 @@ from .line_rows import NUMBERS
 
 _Role = Qt.ItemDataRole
 _CHANGED = QColor(255, 200, 0, 80)
-_CELL_MARGINS = 12
+_CELL_MARGINS, _SORT_ARROW = 10, 14
 _SWITCHED_OFF = QColor(128, 128, 128)
 
 
@@ -39,6 +39,7 @@ class LineTable(TableView):
         super().__init__(LineModel(), multiple=True)
         self.rows.setParent(self)
         self.setItemDelegate(_NumberDelegate(self))
+        self.horizontalHeader().sortIndicatorChanged.connect(lambda: self._fit_columns())
         self.sortByColumn(len(self.rows.columns) - 1, Qt.SortOrder.DescendingOrder)
 
     def show_rows(self, rows: pd.DataFrame, *, sort: bool) -> None:
@@ -78,10 +79,12 @@ class LineTable(TableView):
     def _fit_columns(self) -> None:
         """Numbers get no more room than they need, so that the names can be read."""
         super()._fit_columns()
-        width = self.fontMetrics().horizontalAdvance
+        measure = self.fontMetrics().horizontalAdvance
         for number, column in enumerate(self.rows.columns[1:], 1):
             widest = "≈888%" if column.percent else "8,888"
-            self.setColumnWidth(number, max(width(column.title), width(widest)) + _CELL_MARGINS)
+            is_sorted = number == self.horizontalHeader().sortIndicatorSection()
+            title = measure(column.title) + _SORT_ARROW * is_sorted
+            self.setColumnWidth(number, max(title, measure(widest)) + _CELL_MARGINS)
 
 
 class LineModel(LoadRows):

@@ -17,7 +17,7 @@ from ...core.model.scenario_keys import RANGES, Change
 from ..icons import theme_icon
 from ..messages import show_error
 from ..widgets import column, plain_label, row
-from .controls import action, menu_button, tool_button
+from .controls import action, let_yield, menu_button, tool_button
 from .library import Library
 from .line_rows import line_rows
 from .line_table import LineTable
@@ -43,6 +43,7 @@ class LinesPage(QWidget):
         self.search.setPlaceholderText(tr("Search lines"))
         self.only_changed = QCheckBox(tr("Changed only"))
         self.table = LineTable()
+        let_yield(self.table)
         self.status = plain_label()
         self.run_button = QPushButton(theme_icon("mActionStart"), "")
         self._make_actions()
@@ -119,7 +120,8 @@ class LinesPage(QWidget):
         last_row.setStretchFactor(self.status, 1)
         edits = row(double, self._edit_button, None, add_line, suggest)
         filters = row(self.search, self.only_changed)
-        column(self.bar, filters, self.table, edits, last_row, parent=self)
+        layout = column(self.bar, filters, self.table, edits, last_row, parent=self)
+        layout.setStretchFactor(self.table, 1)
 
     def _connect(self) -> None:
         workspace = self._workspace

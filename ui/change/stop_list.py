@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -96,7 +95,7 @@ class StopList(QWidget):
     def _change(self, stop_ids: list[str], selected: list[int]) -> None:
         scroll = self.table.verticalScrollBar()
         top = scroll.value()
-        self.show_stops([stop for stop, _ in groupby(stop_ids)], selected)
+        self.show_stops(stop_ids, selected)
         if not selected:
             scroll.setValue(top)
         self.changed.emit()

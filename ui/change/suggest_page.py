@@ -25,7 +25,7 @@ from ..messages import as_html, show_error
 from ..table_view import Column, TableView
 from ..tasks import Task, start_task
 from ..widgets import column, plain_label, row
-from .controls import heading, number_box
+from .controls import heading, let_yield, number_box
 from .library import Library
 
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ class SuggestPage(QWidget):
         self.origin, self.outcome = plain_label(), plain_label()
         self.progress = QProgressBar()
         self.changes = TableView(_columns())
+        let_yield(self.changes)
         self.back_button = QPushButton()
         self.start_button = QPushButton(tr("Suggest"))
         self.run_button = QPushButton(theme_icon("mActionStart"), tr("Run scenario"))
@@ -85,6 +86,7 @@ class SuggestPage(QWidget):
 
     def _lay_out(self) -> None:
         form = QFormLayout()
+        form.setVerticalSpacing(2)
         for option, box in zip(
             OPTIONS.values(), (self.target, self.fleet, self.shortest, self.longest)
         ):
@@ -143,7 +145,7 @@ class SuggestPage(QWidget):
         if len(changed):
             self._library.add(suggestion.scenario)
             kept = tr("The proposal is now the scenario '{name}'.", name=self._library.draft.name)
-            text = f"{text} {kept}"
+            text = f"{text}\n{kept}"
             self.changes.set_frame(changed.assign(label=labels(changed, "line_id")))
             self.changes.show()
             self.run_button.show()

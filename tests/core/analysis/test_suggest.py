@@ -68,7 +68,7 @@ def test_too_small_a_fleet_is_kept_to_and_blamed(busy_and_quiet):
     suggestion = suggest_frequencies(busy_and_quiet, target_load_factor=1, fleet_limit=12)
     assert (headways(suggestion), suggestion.target_met) == ({"busy": 6, "quiet": 30}, False)
     assert "not met" in suggestion.message
-    assert "lack of vehicles within the limit of 12: busy (120%)" in suggestion.message
+    assert "lack of vehicles: busy (120%)" in suggestion.message
 
 
 def test_lines_with_no_riders_are_not_all_cut_for_one_vehicle():

@@ -83,7 +83,6 @@ def test_ids_and_numbers_may_come_from_numpy():
         ({"seats": 50, "vehicle_capacity": 40}, "more seats"),
         ({"stops": ["A"]}, "stops: give a list of 2 to 5,000 stops"),
         ({"stops": "A B"}, "stops: give a list"),
-        ({"stops": ["A", "A", "B"]}, "stop 'A' follows itself"),
         ({"stops": ["A", {"time_min": 2}]}, "entry 2 has no stop_id"),
         ({"stops": ["A", " "]}, "an id cannot be blank"),
         ({"stops": ["A", "Z"]}, "the model has no stop 'Z'"),

@@ -103,6 +103,10 @@ def test_a_pair_ridden_twice_keeps_both_its_times():
     assert times(rerouted(sketch, "A B C A B C")) == [1, 2, 3, 4, 2]
 
 
+def test_two_calls_in_a_row_at_one_stop_are_allowed_as_feeds_have_them(bent):
+    assert times(rerouted(bent, "A B B C")) == [4, 0, 2]
+
+
 def test_a_model_of_drawn_lines_gets_one_itinerary_and_keeps_the_rest():
     sketch = Sketch(A=(0, -8), B=(500, -8), C=(1000, -8), B2=(500, 8), D=(1000, 600))
     sketch.line("L", shape=[(0, 0), (1000, 0)], two_way=True).line("K", shape=[(0, 0), (1000, 0)])
