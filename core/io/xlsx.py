@@ -14,6 +14,7 @@ from functools import lru_cache
 
 import pandas as pd
 
+from ..i18n import tr
 from ..progress import Progress
 from .sheet import Sheet
 from .zipped_xml import elements, parse
@@ -105,7 +106,7 @@ class _Cells(_Texts):
             self.sheet.put(self._row, self._column, self._value(text))
         elif self._has_formula and self._cell.get("t") != "str":
             # A script wrote the formula and nothing has worked it out. It must not pass for 0.
-            self.sheet.put(self._row, self._column, "=…")
+            self.sheet.put(self._row, self._column, tr("a formula with no saved result"))
 
     def _value(self, text: str) -> object:
         kind = self._cell.get("t", "n")

@@ -198,13 +198,16 @@ def _check_demand_zones(
     names = pd.unique(ends.to_numpy()[unknown])
     trips = demand["trips"][rows].clip(0, _ABSURD).sum()
     found = {
-        "trips": format_number(trips, 0 if trips >= 100 or trips % 1 == 0 else 2),
+        "trips": _trips_text(trips * settings.demand_scale),
         "count": format_number(len(names)),
         "zones": listing(names),
     }
+    unscaled = ""
+    if settings.demand_scale != 1:
+        unscaled = " " + tr("({trips} before the demand factor)", trips=_trips_text(trips))
     if settings.drop_unknown_zones:
         cause = tr("{trips} trips of unknown zones are left out ({count} in all: {zones})", **found)
-        findings.add(cause, "warning")
+        findings.add(cause + unscaled, "warning")
         return
     cause = tr(
         "{trips} trips start or end in unknown zones ({count} in all: {zones}); add the zones, or "
@@ -212,7 +215,11 @@ def _check_demand_zones(
         **found,
     )
     first = rows & (rows.cumsum() == 1)
-    findings.add_rows(first, lambda _: cause + _spelling_hint(names[0], zones))
+    findings.add_rows(first, lambda _: cause + unscaled + _spelling_hint(names[0], zones))
+
+
+def _trips_text(trips: float) -> str:
+    return format_number(trips, 0 if trips >= 100 or trips % 1 == 0 else 2)
 
 
 def _check_settings(model: Model, settings: Settings) -> list[Problem]:

@@ -16,7 +16,7 @@ from .layout import fields_of, find_columns, with_true_header
 from .matrix_totals import without_totals
 from .numbers import to_numbers
 from .raw import RawTable
-from .schema import name_key
+from .schema import ESTIMATED_TRIPS, name_key
 from .square_matrix import Corner, find_corner, square_to_long
 
 _NEVER_TRIPS = ("", "fid", "id", "objectid", "ogcfid", "index")
@@ -27,10 +27,13 @@ def build_demand(raw: RawTable, zone_ids: Iterable[str], problems: list[Problem]
     zones = set(zone_ids)
     raw, corner = _recognise(raw, zones)
     if corner:
-        demand = square_to_long(raw, corner, problems)
+        demand = square_to_long(raw, corner, zones, problems)
     else:
         columns = find_columns("demand", _with_trips_field(raw), problems)
         demand = pd.DataFrame(columns.all_typed(), index=columns.raw.frame.index)
+        if columns.fields.get("trips") == ESTIMATED_TRIPS:
+            cause = tr("the trips are an estimate from a gravity model, not observed demand")
+            columns.findings.add(cause, "warning")
     return without_totals(demand, zones, problems)
 
 

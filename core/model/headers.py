@@ -52,9 +52,9 @@ def without_blank_rows(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def header_position(grid: pd.DataFrame) -> int:
-    """The first row that is about as full as those after it: titles fill a cell or two."""
+    """The first row that is about as full as those after it: a title fills one cell."""
     counts = filled_cells(grid.iloc[:TITLE_ROWS]).sum(axis=1)
-    return int(np.argmax(counts * 2 > counts.max()))
+    return int(np.argmax((counts * 2 >= counts.max()) & (counts > 1)))
 
 
 def under_header(grid: pd.DataFrame, position: int) -> pd.DataFrame:

@@ -2,17 +2,37 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from ..errors import Problem
 from ..i18n import format_number, tr
-from .findings import shorten
+from .findings import listing, shorten
 from .schema import name_key
 
-_TOTAL_WORDS = ("total", "totais", "grandtotal", "soma", "sum", "all", "todas", "todos")
+_TOTAL_WORDS = ("total", "totals", "totais", "grandtotal", "soma", "sum", "all", "todas", "todos")
 _ROUNDING = 0.005
 """How far totals may be from the sum of cells that were rounded for print."""
+
+
+class _Side(NamedTuple):
+    """The origins or the destinations: the distinct ``labels``, and each row's among them."""
+
+    codes: np.ndarray
+    labels: np.ndarray
+
+    def has(self, labels: set[str]) -> np.ndarray:
+        return np.array([label in labels for label in self.labels])[self.codes]
+
+
+class _Sum(NamedTuple):
+    """A label whose trips add up those of the others on its side."""
+
+    label: str
+    is_telling: bool
+    """They come from several rows and columns. Two rows that happen to be equal prove nothing."""
 
 
 def without_totals(demand: pd.DataFrame, zones: set[str], problems: list[Problem]) -> pd.DataFrame:
@@ -23,81 +43,80 @@ def without_totals(demand: pd.DataFrame, zones: set[str], problems: list[Problem
     if demand.empty:
         return demand
     trips = np.nan_to_num(demand["trips"].to_numpy()).clip(-1e100, 1e100)
-    (rows, origins), (columns, destinations) = (
-        pd.factorize(demand[end].to_numpy()) for end in ("origin", "destination")
+    rows, columns = (
+        _Side(*pd.factorize(demand[end].to_numpy())) for end in ("origin", "destination")
     )
-    is_total = _named(origins, zones)[rows] | _named(destinations, zones)[columns]
-    is_total |= _grand_total((origins == "")[rows] & (destinations == "")[columns], trips)
-    trips = np.where(is_total, 0, trips)
-    summing = {
-        "origin": _summing_label(rows, origins, columns, trips),
-        "destination": _summing_label(columns, destinations, rows, trips),
-    }
-    for end, other, others in (
-        ("origin", "destination", destinations),
-        ("destination", "origin", origins),
+    names = {label for label in (*rows.labels, *columns.labels) if is_called_total(label, zones)}
+    is_total = rows.has(names) | columns.has(names)
+    has_no_zones = rows.has({""}) & columns.has({""})  # A sum at the foot of a list.
+    is_total |= has_no_zones & np.isclose(trips, trips[~has_no_zones].sum(), rtol=_ROUNDING)
+    for side, label in _summing_labels(
+        rows, columns, np.where(is_total, 0, trips), zones, problems
     ):
-        label = summing[end]
-        # A label that is an ordinary zone on the other side is a zone here too.
-        if label is None or (label and label != summing[other] and label in others):
-            continue
-        if label not in zones:
-            is_total |= (demand[end] == label).to_numpy()
-        elif end == "origin" and label == summing[other]:
+        is_total |= side.has({label})
+        names.add(label)
+    if not is_total.any():
+        return demand
+    problems.append(_left_out(names - {""}, trips[~is_total].sum()))
+    return demand[~is_total]
+
+
+def is_called_total(label: str, zones: set[str]) -> bool:
+    if label in zones:
+        return False
+    words = label.replace("_", " ").split() or [""]
+    return name_key(label) in _TOTAL_WORDS or "total" in map(name_key, (words[0], words[-1]))
+
+
+def _summing_labels(
+    rows: _Side, columns: _Side, trips: np.ndarray, zones: set[str], problems: list[Problem]
+) -> list[tuple[_Side, str]]:
+    row, column = _find_sum(rows, columns, trips, zones), _find_sum(columns, rows, trips, zones)
+    if row and column and row.label == column.label:
+        is_telling = row.is_telling or column.is_telling
+        if row.label not in zones:
+            return [(rows, row.label), (columns, row.label)] if is_telling or zones else []
+        if row.is_telling and column.is_telling:
             cause = tr(
                 "the trips of zone '{zone}' equal the sum of all others, as totals would; they "
                 "are kept because it is among the zones",
-                zone=shorten(label),
+                zone=shorten(row.label),
             )
             problems.append(Problem(cause, "demand", severity="warning"))
-    if is_total.any():
-        problems.append(_left_out(demand, is_total))
-    return demand[~is_total] if is_total.any() else demand
+        return []
+    return [
+        (side, found.label)
+        for side, other, found in ((rows, columns, row), (columns, rows, column))
+        if found and found.is_telling and found.label not in zones
+        # A label that is an ordinary zone on the other side is a zone here too.
+        if not found.label or found.label not in other.labels
+    ]
 
 
-def _named(labels: np.ndarray, zones: set[str]) -> np.ndarray:
-    def is_named(label: str) -> bool:
-        words = label.replace("_", " ").split() or [""]
-        return name_key(label) in _TOTAL_WORDS or "total" in map(name_key, (words[0], words[-1]))
-
-    return np.array([label not in zones and is_named(label) for label in labels])
-
-
-def _grand_total(has_no_zones: np.ndarray, trips: np.ndarray) -> np.ndarray:
-    """A sum at the foot of a list."""
-    return has_no_zones & np.isclose(trips, trips[~has_no_zones].sum(), rtol=_ROUNDING)
-
-
-def _summing_label(
-    codes: np.ndarray, labels: np.ndarray, across: np.ndarray, trips: np.ndarray
-) -> str | None:
-    """The label whose trips, for each label ``across``, are the sum of all the others'."""
-    largest = np.bincount(codes, trips).argmax()
-    is_own = codes == largest
-    own, rest = np.bincount(across, trips * is_own), np.bincount(across, trips * ~is_own)
-    terms = np.bincount(across, ~is_own & (trips > 0))
-    corner = rest.argmax()
+def _find_sum(side: _Side, other: _Side, trips: np.ndarray, zones: set[str]) -> _Sum | None:
+    """Only the label with the most trips can be one. On a tie, try the last that is no zone."""
+    sums = np.bincount(side.codes, trips)
+    largest = np.flatnonzero(sums >= sums.max() - abs(sums.max()) * _ROUNDING)
+    code = max(largest, key=lambda code: (side.labels[code] not in zones, code))
+    is_own, is_term = side.codes == code, (side.codes != code) & (trips > 0)
+    own, rest = np.bincount(other.codes, trips * is_own), np.bincount(other.codes, trips * is_term)
+    corner = np.argmax(rest * (own == 0))
     if own[corner] == 0 and np.isclose(2 * rest[corner], rest.sum(), rtol=_ROUNDING):
-        rest[corner] = terms[corner] = 0  # Where both totals meet, the cell is often blank.
-    # Two rows that happen to be equal prove nothing: the trips must come from several.
-    is_telling = len(np.unique(codes[~is_own & (trips > 0)])) > 1 and np.count_nonzero(terms) > 1
-    if not (is_telling or labels[largest] == "") or rest.sum() <= 0:
+        rest[corner] = 0  # Where both totals meet, the cell is often blank.
+    if rest.sum() <= 0 or np.abs(own - rest).sum() > _ROUNDING * rest.sum():
         return None
-    return labels[largest] if np.abs(own - rest).sum() <= _ROUNDING * rest.sum() else None
+    is_telling = len(np.unique(side.codes[is_term])) > 1 and np.count_nonzero(rest) > 1
+    return _Sum(side.labels[code], is_telling or side.labels[code] == "")
 
 
-def _left_out(demand: pd.DataFrame, is_total: np.ndarray) -> Problem:
-    kept, totals = demand[~is_total], demand[is_total]
-    labels = {
-        label
-        for end in ("origin", "destination")
-        for label in set(totals[end].unique()) - set(kept[end].unique())
-    }
-    trips = format_number(kept["trips"].clip(-1e100, 1e100).sum())
-    if any(labels):
-        names = ", ".join(f"'{shorten(label)}'" for label in sorted(filter(None, labels))[:4])
+def _left_out(names: set[str], remaining: float) -> Problem:
+    trips = format_number(remaining)
+    if names:
+        quoted = listing(f"'{name}'" for name in sorted(names))
         cause = tr(
-            "the totals called {names} are left out; {trips} trips remain", names=names, trips=trips
+            "the totals called {names} are left out; {trips} trips remain",
+            names=quoted,
+            trips=trips,
         )
     else:
         cause = tr("the totals with no label are left out; {trips} trips remain", trips=trips)

@@ -13,6 +13,9 @@ from ..i18n import translatable
 ColumnKind = Literal["id", "text", "number", "flag", "direction"]
 GeometryKind = Literal["point", "line", "point_or_polygon"]
 
+ESTIMATED_TRIPS = "estimated_trips"
+"""The name under which a gravity model's trips are saved, so that runs can say what they are."""
+
 _SHAPEFILE_NAME_LENGTH = 10
 
 
@@ -140,7 +143,7 @@ TABLES: dict[str, TableSpec] = {
             "destination_id destination_zone to_zone to_id to dest d_zone d destino zona_destino "
             "zona_de_destino id_destino zona_d para"),
         _column("trips", "number", translatable("Trips"),
-                "demand flow passengers viagens demanda passageiros fluxo",
+                f"{ESTIMATED_TRIPS} demand flow passengers viagens demanda passageiros fluxo",
                 required=True, large=True),
         _column("class", "text", translatable("Class"), "user_class demand_class classe"),
     ), ("demanda",)),

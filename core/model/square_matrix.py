@@ -12,6 +12,7 @@ from ..i18n import tr
 from .columns import report_numbers
 from .findings import Findings, listing
 from .headers import OVERFLOW, TITLE_ROWS, header_text
+from .matrix_totals import is_called_total
 from .numbers import Numbers, to_numbers
 from .raw import RawTable
 from .values import map_cells, to_texts
@@ -43,7 +44,9 @@ def find_corner(frame: pd.DataFrame, zones: set[str]) -> Corner | None:
     return best
 
 
-def square_to_long(raw: RawTable, corner: Corner, problems: list[Problem]) -> pd.DataFrame:
+def square_to_long(
+    raw: RawTable, corner: Corner, zones: set[str], problems: list[Problem]
+) -> pd.DataFrame:
     """One row for each cell that has trips. A blank cell has none."""
     body = raw.frame.iloc[corner.row + 1 :]
     top = _top_labels(raw.frame, corner.row)[corner.column + 1 :]
@@ -57,6 +60,10 @@ def square_to_long(raw: RawTable, corner: Corner, problems: list[Problem]) -> pd
         _report_repeated(labels, findings)
     names = np.array([tr("the cell for zone '{zone}'", zone=zone) for zone in destinations], object)
     kept = Numbers(*(part[wanted.ravel()] for part in numbers))
+    # Totals are left out later, so it does not matter what their cells hold.
+    in_totals = _called_total(origins, zones)[rows] | _called_total(destinations, zones)[columns]
+    kept.values[in_totals] = 0
+    kept.unreadable[in_totals] = kept.ambiguous[in_totals] = False
     demand = {
         "origin": origins[rows],
         "destination": destinations[columns],
@@ -64,6 +71,10 @@ def square_to_long(raw: RawTable, corner: Corner, problems: list[Problem]) -> pd
         "class": np.full(len(rows), "", dtype=object),
     }
     return pd.DataFrame(demand, index=findings.rows)
+
+
+def _called_total(labels: np.ndarray, zones: set[str]) -> np.ndarray:
+    return np.array([is_called_total(label, zones) for label in labels], dtype=bool)
 
 
 def _top_labels(frame: pd.DataFrame, row: int) -> np.ndarray:

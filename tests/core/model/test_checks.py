@@ -84,6 +84,8 @@ def test_trips_of_unknown_zones_are_counted():
     assert error.cause.startswith("1,234 trips start or end in unknown zones (2 in all: Q, R)")
     (warning,) = check(tables=with_demand(*rows), drop_unknown_zones=True)
     assert not warning.is_error and warning.cause.startswith("1,234 trips of unknown zones")
+    (scaled,) = check(tables=with_demand(*rows), drop_unknown_zones=True, demand_scale=0.5)
+    assert scaled.cause.startswith("617 trips") and "1,234 before" in scaled.cause
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,25 @@ def test_totals_are_left_out_with_a_warning(text, zones):
     assert "totals" in warning and "78 trips remain" in warning
 
 
+@pytest.mark.parametrize(
+    "rows", ["A,0,120,120\nB,0,0,0\n{0},0,120,120", "A,0,70,70\nB,0,50,50\n{0},0,120,120"]
+)
+@pytest.mark.parametrize("label", ["Total", "518", ""])
+def test_totals_of_a_nearly_empty_matrix(rows, label):
+    demand, (warning,) = typed("demand", (",A,B,{0}\n" + rows).format(label), zones="AB")
+    assert demand["trips"].sum() == 120
+    assert (f"called '{label}' are" if label else "no label") in warning
+
+
+def test_an_unknown_zone_with_as_many_trips_as_a_known_one_is_no_total():
+    assert len(typed("demand", "o,d,trips\nA,B,120\nQ,B,120", zones="AB")[0]) == 2
+
+
+def test_it_does_not_matter_what_named_totals_hold():
+    demand, _ = typed("demand", ",A,B,Total\nA,0,5,#REF!\nB,7,0,7")
+    assert demand["trips"].sum() == 12
+
+
 def test_a_zone_is_never_taken_for_totals():
     demand, (warning,) = typed("demand", with_totals(4, 4), zones="1234")
     assert demand["trips"].sum() == 4 * 77.5
@@ -98,6 +117,11 @@ def test_seeded_matrices_lose_their_totals_and_nothing_else():
             labels = range(1, len(cells) + 1)
             demand, _ = typed("demand", pd.DataFrame(cells.round(), labels, labels).to_csv())
             assert demand["trips"].sum() == trips.round().sum()
+
+
+def test_estimated_trips_are_called_an_estimate():
+    demand, (warning,) = typed("demand", "origin,destination,estimated_trips\nA,B,5")
+    assert demand["trips"].tolist() == [5] and "an estimate" in warning
 
 
 def test_zones_called_o_and_d_do_not_make_a_matrix_a_list():
