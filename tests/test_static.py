@@ -30,6 +30,7 @@ FAULTY_AND_SOUND = {
         ("from itertools import pairwise", "from itertools import chain"),
         ("itertools.pairwise(stops)", "itertools.chain(stops)"),
         ("isinstance(a, int | str)", "isinstance(a, (int, str))"),
+        ("costs[best := costs.argmin()]", "(best := costs.argmin())"),
         ("Source = str | Path", "MODES = BUS | RAIL"),
     ],
     qt6.removed_in_qt6: [

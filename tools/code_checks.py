@@ -55,7 +55,7 @@ def default_encodings(tree: ast.Module) -> Iterator[Finding]:
 
 
 def newer_python(tree: ast.Module) -> Iterator[Finding]:
-    """What parses in Python 3.9 but fails when run there. Ruff checks the syntax."""
+    """What fails in Python 3.9 and ruff lets through."""
     for name, call in calls(tree):
         for keyword in call.keywords:
             if keyword.arg in _NEWER_KEYWORDS.get(name, ()):
@@ -67,6 +67,9 @@ def newer_python(tree: ast.Module) -> Iterator[Finding]:
         module, _, member = name.partition(".")
         if member in _NEWER_NAMES.get(module, ()):
             yield line, f"{name} needs a newer Python"
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Subscript) and isinstance(node.slice, ast.NamedExpr):
+            yield node.lineno, ":= as an index needs a newer Python"
     for alias in tree.body:
         if isinstance(alias, ast.Assign) and _is_type_union(alias):
             yield alias.lineno, "a type alias with | needs a newer Python"

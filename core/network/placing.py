@@ -91,7 +91,8 @@ def _best_chain(passes: Passes, reach_m: float, ride_cost: float) -> np.ndarray:
         # Going back costs metre for metre, so it never beats a chain that is truly in order.
         through = score[:earlier] - np.maximum(ride_cost * ride, -ride)
         through[ride < -_BACKWARDS_M] = 0
-        if earlier and through[best := through.argmax()] > 0:
+        if earlier and through.max() > 0:
+            best = through.argmax()
             score[row] += through[best]
             previous[row] = best
     chain = [int(score.argmax())]
