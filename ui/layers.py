@@ -34,12 +34,17 @@ def open_layers(geopackage: Path, titles: Mapping[str, str]) -> dict[str, QgsVec
 
 
 def show_layers(
-    group_name: str, geopackage: Path, titles: Mapping[str, str], *, hidden: Collection[str] = ()
+    group_name: str,
+    geopackage: Path,
+    titles: Mapping[str, str],
+    *,
+    hidden: Collection[str] = (),
+    key: str = "",
 ) -> list[QgsVectorLayer]:
-    """Put the layers, top first, in a group that replaces ours of the same name."""
+    """Put the layers, top first, in a group that replaces ours of the same ``key``, or name."""
     layers = open_layers(geopackage, titles)
-    remove_group(group_name)
-    add_group(group_name, group_name, layers, hidden=hidden)
+    remove_group(key or group_name)
+    add_group(key or group_name, group_name, layers, hidden=hidden)
     return list(layers.values())
 
 

@@ -36,11 +36,6 @@ def _memory_table(fields, rows):
     return QgsProject.instance().addMapLayer(layer)
 
 
-def _pick(box, number):
-    box.setCurrentIndex(number)
-    box.activated.emit(number)
-
-
 def _rename_zones(folder):
     """Zones 007 and 7, which are one and the same if taken for numbers."""
     texts = {
@@ -124,11 +119,11 @@ def test_a_memory_layer_in_another_crs(small):
 def test_fields_that_cannot_be_guessed_are_asked_for_and_kept(dock, small, tmp_path):
     layer = _memory_table(["origem:string", "destino:string", "am:double"], [("A", "B", 60)])
     picker = dock.inputs.pickers["demand"]
-    _pick(picker.layer_box, picker.layer_box.findText("mine"))
+    picker.layer_box.setLayer(layer)
     assert small.inputs.layer("demand") is layer
     assert picker.field_boxes["origin"].currentField() == "origem"
     assert picker.field_boxes["trips"].isVisible()
-    _pick(picker.field_boxes["trips"], picker.field_boxes["trips"].findText("am"))
+    picker.field_boxes["trips"].setField("am")
     assert _cost(small) == pytest.approx(COST / 2)
     reopen_project(tmp_path / "project.qgz")
     assert picker.layer_box.currentLayer().name() == "mine"
@@ -160,6 +155,23 @@ def test_boxes_never_pick_a_layer_by_themselves(dock, small):
     for table in ("demand", "roads"):
         assert small.inputs.layer(table) is None
         assert dock.inputs.pickers[table].layer_box.currentLayer() is None
+
+
+def test_deleting_a_field_picks_no_other(dock, small):
+    lines = small.inputs.layer("lines")
+    lines.startEditing()
+    lines.deleteAttribute(lines.fields().indexOf("name"))
+    assert small.inputs.picked_fields("lines") == {}
+    assert dock.inputs.pickers["lines"].field_boxes["headway_min"].currentField() == "headway_min"
+
+
+def test_a_computed_field_can_play_a_column(small):
+    demand = small.inputs.layer("demand")
+    half = demand.fields().field("trips")
+    half.setName("half")
+    demand.addExpressionField("trips / 2", half)
+    small.set_input("demand", demand, {"trips": "half"})
+    assert _cost(small) == pytest.approx(COST / 2)
 
 
 def test_boxes_do_not_offer_the_layers_of_results(dock, small):

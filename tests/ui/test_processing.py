@@ -50,15 +50,16 @@ def test_given_settings_win_even_at_zero_and_the_rest_stay(model_folder, tmp_pat
     assert (settings["congestion"], settings["wait_factor"]) == ("none", 1)
 
 
-def test_the_dialog_leaves_every_setting_unset(model_folder):
+@pytest.mark.parametrize("given", [{}, {"CONGESTION": "capacity", "TARGET_GAP": 1e-6}])
+def test_the_dialog_sets_only_the_settings_that_were_touched(model_folder, given):
     import processing
 
-    dialog = processing.createAlgorithmDialog(
-        "transit_assignment:assign", {"MODEL": str(model_folder)}
-    )
+    values = {"MODEL": str(model_folder), **given}
+    dialog = processing.createAlgorithmDialog("transit_assignment:assign", values)
     parameters = dialog.createProcessingParameters()
     dialog.close()
-    assert [key for key in SETTINGS if parameters[key.upper()] not in (None, "")] == []
+    settings = {key.upper(): parameters[key.upper()] for key in SETTINGS}
+    assert {name: value for name, value in settings.items() if value not in (None, "")} == given
     assert parameters["LOAD_LAYERS"] is True
 
 

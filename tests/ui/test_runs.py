@@ -41,7 +41,7 @@ def test_a_run_arrives_as_a_styled_group_with_a_summary(dock, small, iface):
     assert iface.mapCanvas().extent().contains(bands.extent())
     summary = dock.results.panels["summary"]
     assert summary.isVisible()
-    assert '<td>Assigned</td><td align="right">120</td>' in summary.figures.text()
+    assert '<td>Boardings</td><td align="right">180</td>' in summary.figures.text()
     assert '<td>Boardings a trip</td><td align="right">1.50</td>' in summary.figures.text()
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import QObject, QSignalBlocker, Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QWidget
+from qgis.PyQt.QtCore import QObject, QSignalBlocker
+from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QGridLayout, QLabel, QWidget
 
 from ...core.i18n import tr, translatable
 from ...core.model.schema import TABLES
@@ -43,17 +44,14 @@ class TablePicker(QObject):
     def __init__(self, table: str, inputs: Inputs, grid: QGridLayout, parent: QObject) -> None:
         super().__init__(parent)
         self._table, self._inputs = table, inputs
+        self._list_changes = 0
         spec = TABLES[table]
         self.layer_box = QgsMapLayerComboBox()
         kinds = _FILTERS.get(spec.geometry or "", LayerFilter.VectorLayer)
         self.layer_box.setFilters(LayerFilters(kinds))
         self.layer_box.setAllowEmptyLayer(True, "" if spec.required else tr("(optional)"))
         let_shrink(self.layer_box)
-        # Not layerChanged: the box also picks a layer by itself when the project's layers change.
-        self.layer_box.activated.connect(self._pick_layer)
-        self.layer_box.currentIndexChanged.connect(
-            self._resist_drift, Qt.ConnectionType.QueuedConnection
-        )
+        self._watch(self.layer_box, self._pick_layer)
         self.fields_button = icon_button("mSourceFields", "", self._show_fields)
         self.fields_button.setCheckable(True)
         self.field_boxes: dict[str, QgsFieldComboBox] = {}
@@ -71,7 +69,7 @@ class TablePicker(QObject):
 
     def refresh(self) -> None:
         layer, fields = self._inputs.layer(self._table), self._inputs.fields(self._table)
-        self._resist_drift()
+        self._show_layer()
         for name, box in self.field_boxes.items():
             with QSignalBlocker(box):
                 box.setLayer(layer)
@@ -97,7 +95,7 @@ class TablePicker(QObject):
             box = self.field_boxes[spec.name] = QgsFieldComboBox()
             box.setAllowEmptyFieldName(True)
             let_shrink(box)
-            box.activated.connect(partial(self._pick_field, spec.name))
+            self._watch(box, partial(self._pick_field, spec.name))
             form.addRow(tr(spec.label), box)
         return widget
 
@@ -119,19 +117,40 @@ class TablePicker(QObject):
             self.fields_button.setChecked(bool(self._lacking()))
             self._show_fields()
 
-    def _pick_field(self, name: str, _: int) -> None:
+    def _pick_field(self, name: str) -> None:
         fields = {
             **self._inputs.picked_fields(self._table),
             name: self.field_boxes[name].currentField(),
         }
         self._inputs.choose(self._table, self._inputs.layer(self._table), fields)
 
-    def _resist_drift(self) -> None:
+    def _watch(self, box: QComboBox, on_pick: Callable[[], None]) -> None:
+        """A box also moves by itself while its list changes, and that is nobody's choice."""
+        model = box.model()
+        for before, after in (
+            (model.rowsAboutToBeInserted, model.rowsInserted),
+            (model.rowsAboutToBeRemoved, model.rowsRemoved),
+            (model.modelAboutToBeReset, model.modelReset),
+            (model.layoutAboutToBeChanged, model.layoutChanged),
+        ):
+            before.connect(self._begin_list_change)
+            after.connect(self._end_list_change)
+        box.currentIndexChanged.connect(lambda: self._list_changes or on_pick())
+
+    def _begin_list_change(self) -> None:
+        self._list_changes += 1
+
+    def _end_list_change(self) -> None:
+        self._list_changes -= 1
+        self._show_layer()
+
+    def _show_layer(self) -> None:
         layer = self._inputs.layer(self._table)
-        if layer is None:
-            self.layer_box.setCurrentIndex(0)
-        else:
-            self.layer_box.setLayer(layer)
+        with QSignalBlocker(self.layer_box):
+            if layer is None:
+                self.layer_box.setCurrentIndex(0)
+            else:
+                self.layer_box.setLayer(layer)
 
     def _show_fields(self) -> None:
         self._fields.setVisible(self.fields_button.isChecked())

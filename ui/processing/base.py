@@ -123,9 +123,10 @@ class Algorithm(QgsProcessingAlgorithm):
         titles: Mapping[str, str],
         *,
         hidden: Collection[str] = (),
+        key: str = "",
     ) -> None:
         """Have these layers, top first, added to the project at the end, if the user wants that."""
-        self._show_layers = partial(show_layers, group, geopackage, titles, hidden=hidden)
+        self._show_layers = partial(show_layers, group, geopackage, titles, hidden=hidden, key=key)
 
     def name(self) -> str:
         return self.key

@@ -48,7 +48,8 @@ class Assign(ModelRunAlgorithm):
 
         folder = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.refuse_if_open(folder / MAP_FILE)
-        check_result_folder(folder, self.model_path(parameters, context))
+        model_path = self.model_path(parameters, context)
+        check_result_folder(folder, model_path)
         model, settings, scenario = self.read_inputs(parameters, context, progress.part(0, 0.05))
         result = assign(model, settings, scenario=scenario, progress=progress.part(0.05, 0.92))
         write_result(result, folder, progress=progress.part(0.92, 1))
@@ -57,10 +58,11 @@ class Assign(ModelRunAlgorithm):
         self.feedback.pushInfo(stop_sentence(summary))
         layers = result_layers(summary)
         self.show_layers(
-            tr("Assignment: {folder}", folder=folder.name),
+            tr("Assignment: {model}", model=model_path.stem),
             geopackage,
             {layer.name: layer.title for layer in layers},
             hidden=[layer.name for layer in layers if not layer.visible],
+            key=str(folder),
         )
         return {
             "OUTPUT": str(folder),
