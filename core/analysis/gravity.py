@@ -20,7 +20,7 @@ from ..model.findings import Findings, listing
 from ..model.limits import check_rows
 from ..model.locations import locator
 from ..model.model import Model
-from ..model.schema import name_key
+from ..model.schema import ESTIMATED_TRIPS, name_key
 from ..model.settings import Settings
 from ..network.explode import build_network
 from ..progress import SILENT, Progress
@@ -42,7 +42,7 @@ class Estimate:
 
     def as_stored(self) -> pd.DataFrame:
         """The table to write. The name of its last column tells every later run what it holds."""
-        return self.demand.drop(columns="class").rename(columns={"trips": "estimated_trips"})
+        return self.demand.drop(columns="class").rename(columns={"trips": ESTIMATED_TRIPS})
 
     def describe(self) -> str:
         return tr(

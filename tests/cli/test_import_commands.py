@@ -46,6 +46,7 @@ def test_from_a_feed_and_zones_to_loads(files, capsys):
     assert "Estimated demand, not observed" in capsys.readouterr().out
     found = summary(files, "a.gpkg --demand trips.csv")
     assert found["boardings"] == pytest.approx(500)
+    assert any("gravity model" in warning["cause"] for warning in found["warnings"])
     assert (found["settings"]["period_min"], found["settings"]["theta"]) == (120, 1)
 
 

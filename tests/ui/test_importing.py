@@ -79,7 +79,9 @@ def test_from_a_feed_and_an_estimate_to_loads(gtfs_dialog, open_dialog, workspac
     dialog.total.setValue(25)
     press_start(dialog)
     assert workspace.inputs.layer("demand").name() == "Estimated demand (gravity model)"
-    assert list(run_and_wait(workspace).result.segments["load_factor"]) == pytest.approx([0.5] * 2)
+    run = run_and_wait(workspace)
+    assert list(run.result.segments["load_factor"]) == pytest.approx([0.5] * 2)
+    assert any("gravity model" in warning["cause"] for warning in run.summary["warnings"])
 
 
 def test_a_matrix_is_chosen_scaled_and_needs_consent_for_unknown_zones(
