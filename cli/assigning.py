@@ -48,7 +48,7 @@ def _run(args: Namespace, console: Console) -> None:
     check_result_folder(args.out, args.model)
     progress = console.progress
     model = options.load_model(args, progress.part(0, 0.04))
-    previous = args.warm_start and read_result(args.warm_start, progress.part(0.04, 0.05))
+    previous = args.warm_start and read_result(args.warm_start, progress=progress.part(0.04, 0.05))
     result = assign(
         model,
         dict(args.settings),
@@ -56,7 +56,7 @@ def _run(args: Namespace, console: Console) -> None:
         previous=previous,
         progress=progress.part(0.05, 0.9),
     )
-    write_result(result, args.out, progress.part(0.9, 1))
+    write_result(result, args.out, progress=progress.part(0.9, 1))
     console.say(stop_sentence(result.summary))
     for section in summary_sections(result.summary):
         console.say_rows(*section)

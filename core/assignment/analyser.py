@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ..groups import total
 from ..i18n import tr
 from ..model.settings import Settings
 from ..network.network import Network
@@ -15,7 +16,6 @@ from ..progress import SILENT, Progress
 from .blocks import Block, block_width
 from .chain import Chain
 from .equilibrium import Flows
-from .groups import total
 from .loading import (
     Assignment,
     load_chain,

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..groups import consecutive
 from .equilibrium import Flows
-from .graph import Graph, consecutive
+from .graph import Graph
 
 
 class Arcs:
@@ -23,12 +24,12 @@ class Arcs:
         segments, rides = graph.segment_count, graph.ride_count
         footpaths = graph.on_foot.stop - graph.on_foot.start
         self.board, self.ride, self.alight, self.on_foot, self.wait, self.first_board = consecutive(
-            segments, segments, segments, footpaths, 1, segments
+            [segments, segments, segments, footpaths, 1, segments]
         )
         self.size = self.first_board.stop
         # One place past the rides stands for the moves that board nothing.
         self.tally_exits, self.tally_board, self.tally_wait = consecutive(
-            len(graph.exit_head), rides + 1, 1
+            [len(graph.exit_head), rides + 1, 1]
         )
         self.tally_size = self.tally_wait.stop
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..groups import starts_group
 from .convergence import Convergence, Solution
 from .costs import Costs, class_costs
 from .graph import Graph
-from .groups import is_first
 from .loading import Assignment, Loading, Pass
 from .moves import Moves
 
@@ -81,5 +81,9 @@ def _mixed(graph: Graph, old: Loading, new: Loading, step: float) -> Loading:
     riders = np.concatenate([(1 - step) * old.riders, step * new.riders])
     tails = moves.tails(graph)
     order = np.lexsort((moves.ride.astype(np.int64) * len(graph.exit_head) + moves.exit, tails))
-    first = is_first(tails[order]) | is_first(moves.ride[order]) | is_first(moves.exit[order])
+    first = (
+        starts_group(tails[order])
+        | starts_group(moves.ride[order])
+        | starts_group(moves.exit[order])
+    )
     return Loading(moves[order[first]], np.add.reduceat(riders[order], np.flatnonzero(first)))

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ..groups import starts_group, total
 from .blocks import Block
 from .chain import Chain
 from .graph import Graph
-from .groups import is_first, total
 from .moves import Moves
 from .search import Labels
 from .strategy import Strategy
@@ -42,7 +42,7 @@ class Bush:
 
     @staticmethod
     def of_strategy(graph: Graph, moves: Moves) -> Bush:
-        return Bush.of(moves, is_first(moves.tails(graph)))
+        return Bush.of(moves, starts_group(moves.tails(graph)))
 
     @staticmethod
     def joined(parts: list[Bush]) -> Bush:
@@ -67,7 +67,7 @@ class Bush:
         """At each ride's ``frequency``: the moves' shares, and the options' combined headways."""
         own = np.append(frequency, 1.0)[self.moves.ride]
         combined = total(self.option, own, len(self.weight))
-        boards = self.moves.ride[is_first(self.option)] < len(frequency)
+        boards = self.moves.ride[starts_group(self.option)] < len(frequency)
         return own / combined[self.option], boards / combined
 
     def at(self, frequency: np.ndarray, wait_factor: float) -> Bush:
@@ -91,7 +91,7 @@ class Bush:
 
     def nodes(self, graph: Graph) -> np.ndarray:
         """The key of each option's node."""
-        return self.moves[is_first(self.option)].tails(graph)
+        return self.moves[starts_group(self.option)].tails(graph)
 
     def _fingerprints(self, graph: Graph) -> np.ndarray:
         """A 64-bit hash of each option's moves, in any order."""
@@ -101,7 +101,7 @@ class Bush:
             for _ in range(2):
                 mixed *= np.uint64(0x9E3779B97F4A7C15)
                 mixed ^= mixed >> np.uint64(31)
-        return np.add.reduceat(mixed, np.flatnonzero(is_first(self.option)))
+        return np.add.reduceat(mixed, np.flatnonzero(starts_group(self.option)))
 
 
 def _optimal_bush(labels: Labels, block: Block, in_use: Moves) -> Bush:

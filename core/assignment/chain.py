@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..groups import Groups, distinct, starts_group, total
 from .graph import DESTINATION, Graph
-from .groups import Groups, distinct, is_first, total
 from .moves import Moves
 
 _MOST_SWEEPS = 100_000
@@ -33,7 +33,7 @@ class Chain:
     def __init__(self, graph: Graph, moves: Moves) -> None:
         self.moves = moves
         tails = moves.tails(graph)
-        self.keys = distinct(tails[is_first(tails)])
+        self.keys = distinct(tails[starts_group(tails)])
         self.size = len(self.keys) + 1
         self.tail, self.head = self.find(tails), self.find(moves.heads(graph))
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..groups import Groups, consecutive, in_layers, total
 from ..network.network import Network
-from .groups import Groups, in_layers, total
 
 DESTINATION = -1
 
@@ -72,9 +72,7 @@ class Graph:
             self.first_aboard_node + np.arange(self.ride_count),
         ]
         self.exit_head = np.concatenate(heads)
-        self.alight, self.walk, self.access, self.egress, self.aboard = consecutive(
-            *map(len, heads)
-        )
+        self.alight, self.walk, self.access, self.egress, self.aboard = consecutive(map(len, heads))
         self.on_foot = slice(self.walk.start, self.egress.stop)
         self.foot_tail = np.concatenate(
             [self.walk_from, self.stop_count + self.connector_zone, self.connector_stop]
@@ -109,8 +107,3 @@ class Graph:
 
     def by_segment(self, by_ride: np.ndarray) -> np.ndarray:
         return total(self.segment, by_ride, self.segment_count)
-
-
-def consecutive(*sizes: int) -> list[slice]:
-    ends = np.cumsum(sizes).tolist()
-    return [slice(start, end) for start, end in zip([0, *ends], ends)]

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy import sparse
 
+from ..groups import starts_group, total
 from ..model.settings import Settings
 from ..network.network import Network
 from ..progress import Progress
@@ -17,7 +18,6 @@ from .blocks import Block, cut_into_blocks, in_threads
 from .chain import Chain
 from .costs import Costs, Prices
 from .graph import Graph
-from .groups import is_first, total
 from .logit import efficient_logit_chain, logit_chain
 from .moves import Moves
 from .search import Labels, Search
@@ -167,9 +167,9 @@ def stop_waits(moves: Moves, riders: np.ndarray, prices: Prices) -> np.ndarray:
     tails = moves.tails(graph)
     order = np.lexsort((moves.ride, tails))
     tails, ride = tails[order], moves.ride[order]
-    lines = np.flatnonzero(is_first(tails) | is_first(ride))
+    lines = np.flatnonzero(starts_group(tails) | starts_group(ride))
     wait = np.add.reduceat(riders[order], lines) / np.append(prices.frequency, np.inf)[ride[lines]]
-    longest = np.maximum.reduceat(wait, np.flatnonzero(is_first(tails[lines])))
+    longest = np.maximum.reduceat(wait, np.flatnonzero(starts_group(tails[lines])))
     return prices.settings.wait_factor * longest
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..groups import least, total
 from .chain import Chain, Level
 from .costs import Prices
-from .groups import least, total
 from .moves import Moves
 from .search import NO_PATH
 from .strategy import TIE, Strategy

@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from ..groups import total
 from .arcs import Arcs
 from .graph import DESTINATION, Graph
-from .groups import total
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..groups import consecutive, offsets_of, starts_group, total
 from .arcs import Arcs
 from .blocks import Block
 from .bush import Bush
 from .chain import Chain
-from .graph import consecutive
-from .groups import is_first, total
 from .loading import starting_riders
 
 
@@ -35,7 +34,7 @@ class OptionNetwork:
         by_level = [*chain.nodes_by_level, np.array([chain.size - 1])]
         node_order = np.concatenate(by_level)
         node_number = np.argsort(node_order)
-        option_node = node_number[chain.tail[is_first(bush.option)]]
+        option_node = node_number[chain.tail[starts_group(bush.option)]]
         self.order = np.argsort(option_node, kind="stable")
         """The bush's options, in their order here."""
         self.position = np.argsort(self.order)
@@ -45,8 +44,8 @@ class OptionNetwork:
         self._starting = np.asarray(starting)[node_order]
         self._bush = bush
         self._move_of_entry: list[tuple[sparse.csr_matrix, np.ndarray]] = []
-        self._compile(arcs, node_number[chain.head], consecutive(*map(len, by_level)))
-        self.set_shares(bush.moves.share, bush.moves.wait_min[is_first(bush.option)])
+        self._compile(arcs, node_number[chain.head], consecutive(map(len, by_level)))
+        self.set_shares(bush.moves.share, bush.moves.wait_min[starts_group(bush.option)])
 
     def _compile(self, arcs: Arcs, head: np.ndarray, levels: list[slice]) -> None:
         moves, option = self._bush.moves, self.position[self._bush.option]
@@ -110,4 +109,4 @@ class _Entries:
 
     def __init__(self, row: np.ndarray, row_count: int) -> None:
         self.moves = np.argsort(row, kind="stable").astype(np.int32)
-        self.starts = np.append(0, np.cumsum(np.bincount(row, minlength=row_count)))
+        self.starts = offsets_of(np.bincount(row, minlength=row_count))

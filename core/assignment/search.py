@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ..groups import least
 from ..progress import Progress
 from .costs import Prices
-from .groups import least
 
 NO_PATH = 1e200
 """The label of a stop with no path. Finite, so that it can be multiplied by zero."""

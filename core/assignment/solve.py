@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import InputError, Problem
+from ..groups import total
 from ..i18n import tr
 from ..model.settings import Settings
 from ..network.network import Network
@@ -17,7 +18,6 @@ from .bush import Bush
 from .convergence import Convergence, Solution
 from .costs import class_costs
 from .equilibrium import Equilibrium
-from .groups import total
 from .loading import Assignment, Pass
 from .shifting import shift
 from .state import State, pack

@@ -15,10 +15,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ..groups import starts_group, total
 from .bush import Bush
 from .convergence import Solution
 from .graph import Graph
-from .groups import is_first, total
 from .loading import Assignment, Loading
 from .moves import Moves
 
@@ -40,7 +40,7 @@ def pack(assignment: Assignment, solution: Solution) -> State:
         if moves:
             columns |= {f"move_{c}": [getattr(moves[n], c) for n in own] for c in _MOVE_COLUMNS}
         if solution.bushes:
-            columns["move_starts_option"] = [is_first(solution.bushes[n].option) for n in own]
+            columns["move_starts_option"] = [starts_group(solution.bushes[n].option) for n in own]
         for name, parts in columns.items():
             state[f"{index}_{name}"] = np.concatenate(parts) if parts else np.zeros(0, dtype=int)
     return state

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..groups import distinct, least, starts_group, total
 from .graph import DESTINATION
-from .groups import distinct, is_first, least, total
 from .moves import Moves
 from .search import NO_PATH, Labels
 
@@ -98,7 +98,7 @@ class Strategy:
         cost = self._prices.on_foot[footpath] + onward
         best_cost = least(owner, cost, len(node))
         best = np.flatnonzero((cost == best_cost[owner]) & (cost < NO_PATH / 2))
-        best = best[is_first(owner[best])]
+        best = best[starts_group(owner[best])]
         return footpath[best], owner[best], np.minimum(best_cost, NO_PATH)
 
     def _attractive_lines(

@@ -10,9 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..groups import consecutive, least, starts_group, total
 from .bush import Bush
-from .graph import consecutive
-from .groups import is_first, least, total
 from .loading import Assignment
 from .option_network import OptionNetwork
 
@@ -42,7 +41,7 @@ class Team:
         # Only options that have a rival at their node can change.
         self._rivals = np.flatnonzero(np.bincount(network.node)[network.node] > 1)
         self._node = network.node[self._rivals]
-        starts = is_first(self._node)
+        starts = starts_group(self._node)
         self._choices, self._owner = self._node[starts], np.cumsum(starts) - 1
         self._pace = self._all_paces[self._rivals[starts]]
         self._last_push = self._last_change = np.zeros(len(self._rivals))
@@ -93,7 +92,7 @@ class Team:
         self._all_paces[self._rivals] = self._pace[self._owner]
         in_use = self._all_weights * self._riders[self._network.node] > 0
         bushes = []
-        for bush, part in zip(self._bushes, consecutive(*(len(b.weight) for b in self._bushes))):
+        for bush, part in zip(self._bushes, consecutive(len(b.weight) for b in self._bushes)):
             own = self._network.position[part]
             stepped = replace(bush, weight=self._all_weights[own], pace=self._all_paces[own])
             bushes.append(stepped.keeping(in_use[own]))

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..groups import starts_group, total
 from ..network.network import Network
 from .bush import Bush
 from .costs import Prices
 from .graph import DESTINATION, Graph
-from .groups import is_first, total
 from .loading import Assignment
 from .state import State, stored_bush
 
@@ -30,7 +30,7 @@ def carry_over(
         if stored is None:
             continue
         earlier = translation.bush(stored, prices)
-        destination = earlier.moves.destination[is_first(earlier.option)]
+        destination = earlier.moves.destination[starts_group(earlier.option)]
         for number in assignment.blocks_of(index):
             own = earlier.keeping(np.isin(destination, assignment.blocks[number].destinations))
             unserved = ~np.isin(fresh[number].nodes(graph), own.nodes(graph))

@@ -34,7 +34,7 @@ _ALWAYS_CSV = ("segments", "lines", "stops", "corridors", "unassigned", "converg
 
 
 def write_result(
-    result: Result, folder: str | os.PathLike[str], progress: Progress = SILENT
+    result: Result, folder: str | os.PathLike[str], *, progress: Progress = SILENT
 ) -> None:
     """Write ``results.gpkg``, the CSV tables and ``summary.json`` to ``folder``, all or none.
 
@@ -80,7 +80,7 @@ def read_summary(folder: str | os.PathLike[str]) -> dict[str, Any]:
     return read_folder_summary(folder, _KIND)
 
 
-def read_result(folder: str | os.PathLike[str], progress: Progress = SILENT) -> Result:
+def read_result(folder: str | os.PathLike[str], *, progress: Progress = SILENT) -> Result:
     """Reopen what ``write_result`` wrote: to compare it, to report on it or to start a run from it.
 
     Raises ``InputError`` if the folder holds no result, a damaged one or one of a newer format.

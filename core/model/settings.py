@@ -26,12 +26,12 @@ _CONGESTED = {"congestion": ("asymmetric", "discomfort", "capacity")}
 
 def _setting(kind: Kind, default: Any, group: str, label: str, help: str, **details: Any) -> Any:
     declared = {"kind": kind, "default": default, "group": group, "label": label, "help": help}
-    return field(default_factory=lambda: default, metadata={**declared, **details})
+    return field(metadata={**declared, **details})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Settings:
-    """The settings of a run, checked. Values may be given as text. The manual lists them all."""
+    """The settings of a run, by keyword. Values may be text. The manual lists them all."""
 
     period_min: float = _setting(
         "number",
@@ -351,7 +351,7 @@ class Settings:
     )
     target_gap: float = _setting(
         "number",
-        0.0001,
+        1e-5,
         _SOLVER,
         translatable("Target gap"),
         translatable(
@@ -363,7 +363,7 @@ class Settings:
     )
     max_iterations: int = _setting(
         "integer",
-        100,
+        50,
         _SOLVER,
         translatable("Most iterations"),
         translatable(
@@ -487,15 +487,16 @@ class Settings:
         unit="m",
         maximum=5_000,
     )
-    classes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    classes: Mapping[str, Mapping[str, Any]]
     """For each demand class, the settings in which it differs."""
 
-    def __post_init__(self) -> None:
+    def __init__(self, /, *, classes: object = None, **given: object) -> None:
         problems: list[Problem] = []
-        values = _parse({key: getattr(self, key) for key in SETTINGS}, SETTINGS, problems)
+        defaults = {key: setting.default for key, setting in SETTINGS.items()}
+        values = _parse({**defaults, **given}, SETTINGS, problems)
         values["classes"] = {
             str(name): _parse(own, CLASS_SETTINGS, problems)
-            for name, own in _classes(self.classes).items()
+            for name, own in _classes(classes or {}).items()
         }
         raise_on_errors(problems)
         for key, value in values.items():
@@ -513,10 +514,7 @@ class Settings:
                 classes.setdefault(name, {})[own_key] = value
             else:
                 plain[key] = value
-        problems: list[Problem] = []
-        values = _parse(plain, SETTINGS, problems)
-        raise_on_errors(problems)
-        return replace(self, classes=classes, **values)
+        return Settings(**{**self.to_dict(), **plain, "classes": classes})
 
     def for_class(self, name: str) -> Settings:
         """The settings as one demand class sees them."""

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import Problem
 from ..geometry import distance_m
+from ..groups import least_in_group
 from ..i18n import format_number, tr
 from ..model.findings import Findings
 from ..model.locations import locator
@@ -17,7 +18,6 @@ from ..model.model import Model
 from ..model.settings import Settings
 from .modes import runs_on_roads
 from .network import Network
-from .ragged import least_in_group
 from .ride_checks import quoting, warn_at_stops
 from .runs import positions
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..geometry import step_lengths_m, straight_lines_wkb, to_xyz
+from ..groups import offsets_of
 from ..i18n import tr
 from ..model.model import Model
 from ..model.settings import Settings
@@ -15,7 +16,6 @@ from .cache import digest, remembered
 from .driving import Driving, drive_on
 from .matching import match
 from .placing import Placement, place_calls
-from .ragged import offsets_of
 from .road_map import STOP_REACH_M
 from .routing import route
 from .runs import Run, stops_xyz

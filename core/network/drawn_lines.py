@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..groups import least_in_group, starts_group
 from .polylines import Passes, Polylines
-from .ragged import least_in_group, starts_group
 from .shapes import is_ring
 
 # Stops on opposite kerbs are one pair up to this far apart along the street, as across a junction.

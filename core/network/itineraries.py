@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..groups import end_to_end
 from ..model.model import Model
-from .ragged import end_to_end
 from .rides import Rides
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from ..groups import join
 from .driving import Driving
 from .polylines import Polylines
-from .ragged import join
 from .search import Arcs
 
 _TOLERANCE_M = 35.0

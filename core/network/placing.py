@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..groups import least_in_group
 from .polylines import Passes, Polylines
-from .ragged import least_in_group
 from .shapes import is_ring
 
 # Surveyed stops can be out of order along a shape by a few metres.

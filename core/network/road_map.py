@@ -10,10 +10,10 @@ import pandas as pd
 from scipy.spatial import cKDTree
 
 from ..geometry import to_xyz
+from ..groups import least_in_group, rank_in_group, starts_group
 from ..progress import Progress
 from .clusters import components, same_places
 from .polylines import Passes, Polylines
-from .ragged import least_in_group, rank_in_group, starts_group
 from .shapes import line_parts
 
 # A stop further than this from every road, or from its line's shape, is not on it.

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..groups import offsets_of
 from ..i18n import tr
 from ..progress import Progress
 from .driving import Driving
-from .ragged import offsets_of
 
 # Searches widen step by step, since most stops are a few hundred metres from the next.
 _SEARCH_LIMITS_M = (800, 2_400, 8_000, 25_000, np.inf)

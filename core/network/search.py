@@ -10,8 +10,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
+from ..groups import least_in_group, starts_group
 from ..progress import Progress
-from .ragged import least_in_group, starts_group
 
 _SMALLEST_TILE_M = 2000.0
 _LABELS_AT_ONCE = 1_000_000

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..groups import join, least_in_group, offsets_of, rank_in_group, starts_group
 from ..progress import Progress
 from .cache import digest
 from .driving import minutes_a_metre
-from .ragged import join, least_in_group, offsets_of, rank_in_group, starts_group
 
 _ROWS_AT_ONCE = 500_000
 # A line that comes back after more calls than this elsewhere is going somewhere else.

@@ -141,7 +141,7 @@ class History(QObject):
             description = tr("Opening {run}", run=run.name)
             self._loading = start_task(
                 description,
-                lambda progress: read_result(run.folder, progress),
+                lambda progress: read_result(run.folder, progress=progress),
                 partial(self._take_result, run),
             )
         self.current_changed.emit()

@@ -93,7 +93,7 @@ def compare(
 
 
 def as_result(run: Result | str | os.PathLike[str], progress: Progress) -> Result:
-    return run if isinstance(run, Result) else read_result(run, progress)
+    return run if isinstance(run, Result) else read_result(run, progress=progress)
 
 
 def run_name(given: Result | str | os.PathLike[str], result: Result) -> str:
