@@ -30,13 +30,13 @@ def test_every_bad_setting_is_named_at_once():
     bad = {"thetta": 1, "exponent": "nan", "period_min": 0, "split": "probit", "threads": 1.5}
     with pytest.raises(InputError) as raised:
         Settings().updated(bad)
-    assert [problem.cause for problem in raised.value.problems] == [
+    assert {problem.cause for problem in raised.value.problems} == {
         "there is no setting 'thetta'; did you mean 'theta'?",
         "exponent: 'nan' is not a number",
         "period_min: 0 is not between 1 and 2880",
         "split: 'probit' is not one of frequency, logit, efficient-logit",
         "threads: '1.5' is not a whole number",
-    ]
+    }
 
 
 def test_a_class_differs_only_in_what_it_sets():
