@@ -6,7 +6,7 @@ from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QToolButton
 
-from support.qgis_app import wait_for_tasks
+from support.qgis_app import pause, wait_for_tasks
 from transit_assignment.ui.canvas import wgs84
 
 _LEFT, _NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -30,6 +30,7 @@ def click_tab(tabs, index):
 
 
 def click_cell(table, index, keys=_NO_KEY):
+    pause()  # A notice that has just appeared still has to take its room.
     table.scrollTo(index)
     click(table.viewport(), table.visualRect(index).center(), keys)
 

@@ -24,7 +24,7 @@ steps.open_tab("change")
 found = {{
     "shown": steps.lines.bar.choice.currentText(),
     "scenario": steps.workspace.scenario.to_dict(),
-    "runs": [[run.name, run.out_of_date] for run in steps.workspace.runs],
+    "runs": [[run.name, run.changes] for run in steps.workspace.runs],
     "loads": steps.lines.table.rows.frame.set_index("line_id")["peak_load_factor"].to_dict(),
     "broken": [key for key, own in QgsProject.instance().mapLayers().items() if not own.isValid()],
 }}
@@ -74,7 +74,7 @@ def test_the_overload_falls_and_the_work_is_there_the_next_day(tmp_path):
     assert json.loads(answer.read_bytes()) == {
         "shown": "Mais ônibus",
         "scenario": {"name": "Mais ônibus", "lines": changes},
-        "runs": [[name, False] for name in names],
+        "runs": [[name, []] for name in names],
         "loads": pytest.approx(lines["peak_load_factor"].to_dict()),
         "broken": [],
         "compared": names,
