@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -137,20 +137,6 @@ class Workspace(QObject):
         """Show WKB, or a longitude and a latitude."""
         geometry = canvas.to_geometry(place)
         canvas.zoom_to(self.iface.mapCanvas(), geometry, canvas.wgs84(), flash=flash)
-
-    def show_layers(
-        self,
-        group: str,
-        geopackage: Path,
-        titles: Mapping[str, str],
-        *,
-        hidden: Collection[str] = (),
-    ) -> list[QgsVectorLayer]:
-        """Put these layers on top, in a group that replaces one of the same name."""
-        return layers.show_layers(group, geopackage, titles, hidden=hidden)
-
-    def remove_layers(self, group: str) -> None:
-        layers.remove_group(group)
 
     def set_run_visible(self, visible: bool) -> None:
         """Untick the current run while another map is shown, or tick it again."""

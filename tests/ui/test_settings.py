@@ -33,7 +33,8 @@ def test_every_setting_has_a_field_with_its_unit_and_help(dialog):
     assert set(dialog.editors) == set(SETTINGS)
     assert all(len(editor.toolTip()) > 40 for editor in dialog.editors.values())
     assert dialog.editors["queue_min"].text() == "10 min"
-    assert dialog.editors["target_gap"].text() == "0.0001"
+    dialog.editors["target_gap"].setValue(2e-7)
+    assert dialog.editors["target_gap"].text() == "0.0000002"
     dialog.reject()
 
 
