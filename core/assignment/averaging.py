@@ -25,9 +25,7 @@ def average(assignment: Assignment, first: Pass, solver: str, convergence: Conve
     flows, loadings = first.flows, first.loadings
     divisor, last_measure = 1.0, 0.0
     while True:
-        prices = costs.at(flows)
-        if settings.congestion == "capacity" and loadings:
-            flows[:, arcs.wait] = assignment.least_wait(loadings, prices)
+        prices = assignment.price(flows, loadings)
         response = assignment.load(prices, convergence.pass_progress(), convergence.message)
         total_cost = class_costs(prices, flows).sum()
         if settings.split == "frequency":
@@ -47,10 +45,9 @@ def average(assignment: Assignment, first: Pass, solver: str, convergence: Conve
             # A logit loading need not lead downhill, and a step of 0 would stall short of the end.
             step = searched if settings.split == "frequency" else max(searched, step)
         flows = flows + step * (response.flows - flows)
-        loadings = [
-            _mixed(assignment.graph, old, new, step)
-            for old, new in zip(loadings, response.loadings)
-        ]
+        del loadings[len(response.loadings) :]
+        for number, new in enumerate(response.loadings[: len(loadings)]):
+            loadings[number] = _mixed(assignment.graph, loadings[number], new, step)
 
 
 def line_search(costs: Costs, flows: np.ndarray, direction: np.ndarray) -> float:

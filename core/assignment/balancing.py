@@ -29,8 +29,8 @@ class Balancer:
         capacity = assignment.settings.congestion == "capacity"
         self._lagging = LaggingFrequencies(assignment) if capacity else None
 
-    def balance(self, bushes: list[Bush], progress: Progress) -> list[Bush]:
-        """The bushes at the best weights met, less the options that nobody then takes."""
+    def balance(self, bushes: list[Bush], progress: Progress) -> None:
+        """Give the bushes the best weights met, and drop the options that nobody then takes."""
         assignment, settings = self._assignment, self._assignment.settings
         moves = sum(len(bush.moves) for bush in bushes)
         threads = settings.threads if moves >= _MOVES_WORTH_THREADS else 1
@@ -50,11 +50,10 @@ class Balancer:
                 break
         for team, weight in zip(teams, weights):
             team.weight = weight
-        bushes = [bush for own in in_threads(Team.bushes_in_use, teams, threads) for bush in own]
+        list(in_threads(Team.write_back, teams, threads))
         if self._lagging and frequency is not None:
             self._lagging.return_to(frequency)
-            return [bush.at(frequency, settings.wait_factor) for bush in bushes]
-        return bushes
+            bushes[:] = [bush.at(frequency, settings.wait_factor) for bush in bushes]
 
     def _step(self, teams: list[Team], threads: int) -> float:
         """Returns the regret of the weights that it began with."""

@@ -56,7 +56,7 @@ class Bush:
 
     def keeping(self, options: np.ndarray) -> Bush:
         kept = options[self.option]
-        option = (np.cumsum(options) - 1)[self.option[kept]]
+        option = (np.cumsum(options, dtype=np.int32) - 1)[self.option[kept]]
         return Bush(self.moves[kept], option, self.weight[options], self.pace[options])
 
     def without(self, moves: np.ndarray) -> Bush:
@@ -80,7 +80,7 @@ class Bush:
         return replace(self.moves, share=self.moves.share * self.weight[self.option])
 
     def grown(self, labels: Labels, block: Block) -> Bush:
-        """Add each node's best option, with no riders unless the node has no other."""
+        """Append each node's best option, with no riders unless the node has no other."""
         graph = labels.prices.arcs.graph
         best = _optimal_bush(labels, block, self.moves)
         known = np.isin(best._fingerprints(graph), self._fingerprints(graph), assume_unique=True)

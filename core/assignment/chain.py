@@ -103,9 +103,8 @@ class Chain:
         for level in levels if backwards else reversed(levels):
             for _ in range(_MOST_SWEEPS):
                 new = update(level)
-                settled = level is not cyclic or np.allclose(new, values[level.nodes], 1e-13, 1e-13)
-                values[level.nodes] = new
-                if settled:
+                values[level.nodes], old = new, values[level.nodes]
+                if level is not cyclic or np.allclose(new, old, rtol=1e-13, atol=1e-13):
                     break
             else:
                 raise ArithmeticError("riders are trapped in a cycle")

@@ -25,6 +25,9 @@ from .strategy import Strategy
 
 Outcome = TypeVar("Outcome")
 
+MOST_MOVES_KEPT = 8_000_000
+"""Flow shifting takes some 400 bytes for each move of one pass, so this keeps a run under 4 GB."""
+
 
 class Loading(NamedTuple):
     """The riders of one block on each of its moves."""
@@ -44,7 +47,7 @@ class Pass:
     best_cost: float
     """Σ trips × u."""
     loadings: list[Loading]
-    """For each block, if they were kept."""
+    """For each block, if they were kept. A solver takes the list over, and changes it."""
 
 
 class Assignment:
@@ -74,26 +77,28 @@ class Assignment:
         """``then(block number, labels)`` for each block in turn, worked out in threads."""
         return search_blocks(self.blocks, prices, then, progress, message)
 
-    def load(
-        self, prices: Sequence[Prices], progress: Progress, message: str, keep: bool = True
-    ) -> Pass:
-        """Unless ``keep``, or under a logit split with its many moves, loadings are let go."""
-        keep = keep and self.settings.split == "frequency"
-
-        def load_block(
-            number: int, labels: Labels
-        ) -> tuple[np.ndarray, np.ndarray, Loading | None]:
+    def load(self, prices: Sequence[Prices], progress: Progress, message: str) -> Pass:
+        def load_block(number: int, labels: Labels) -> tuple[Loading, np.ndarray, np.ndarray]:
             block = self.blocks[number]
             loading, flows = load_chain(self.arcs, split_riders(labels, block), block)
-            return flows, pair_costs(labels, block), loading if keep else None
+            return loading, flows, pair_costs(labels, block)
 
-        flows, costs, loadings = self.no_flows(), [], []
+        loadings: list[Loading] = []
+        flows, costs, room = self.no_flows(), [], self._room_for_moves()
         outcomes = self.search(prices, load_block, progress, message)
-        for (block_flows, block_costs, loading), block in zip(outcomes, self.blocks):
+        for (loading, block_flows, block_costs), block in zip(outcomes, self.blocks):
             flows[block.class_index] += block_flows
             costs.append(block_costs)
-            loadings += [loading] if loading else []
+            room -= len(loading.moves)
+            loadings = [*loadings, loading] if room >= 0 else []
         return Pass(flows, costs, self.best_cost(costs), loadings)
+
+    def _room_for_moves(self) -> float:
+        """Moves are not worth keeping where one search finds them again, or where too many."""
+        if self.settings.congestion == "none" or self.settings.split != "frequency":
+            return -1
+        # The gap of the capacity model cannot do without them.
+        return np.inf if self.settings.congestion == "capacity" else MOST_MOVES_KEPT
 
     def blocks_of(self, class_index: int) -> list[int]:
         return [n for n, block in enumerate(self.blocks) if block.class_index == class_index]
@@ -101,12 +106,15 @@ class Assignment:
     def no_flows(self) -> np.ndarray:
         return np.zeros((len(self.class_names), self.arcs.size))
 
-    def least_wait(self, loadings: Sequence[Loading], prices: Sequence[Prices]) -> np.ndarray:
-        """Each class's wait, were its flows made of strategies at these prices' frequencies."""
-        waits = np.zeros((len(prices), 1))
-        for block, (moves, riders) in zip(self.blocks, loadings):
-            waits[block.class_index] += stop_waits(moves, riders, prices[block.class_index]).sum()
-        return waits
+    def price(self, flows: np.ndarray, loadings: Sequence[Loading]) -> list[Prices]:
+        """The prices at ``flows``. Where those change the frequencies, it also resets the waits."""
+        prices = self.costs.at(flows)
+        if self.settings.congestion == "capacity" and loadings:
+            flows[:, self.arcs.wait] = 0
+            for block, (moves, riders) in zip(self.blocks, loadings):
+                waits = stop_waits(moves, riders, prices[block.class_index])
+                flows[block.class_index, self.arcs.wait] += waits.sum()
+        return prices
 
     def best_cost(self, costs: Sequence[np.ndarray]) -> float:
         paid = ((u * block.trips)[np.isfinite(u)].sum() for u, block in zip(costs, self.blocks))

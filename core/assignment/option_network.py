@@ -29,7 +29,9 @@ class _Level(NamedTuple):
 class OptionNetwork:
     """Nodes and options renumbered by level, so that a level is a slice and one sparse product."""
 
-    def __init__(self, arcs: Arcs, bush: Bush, blocks: list[Block]) -> None:
+    def __init__(
+        self, arcs: Arcs, bush: Bush, blocks: list[Block], frequencies_change: bool
+    ) -> None:
         chain = Chain(arcs.graph, bush.moves)
         by_level = [*chain.nodes_by_level, np.array([chain.size - 1])]
         node_order = np.concatenate(by_level)
@@ -42,43 +44,43 @@ class OptionNetwork:
         self.node = option_node[self.order]
         starting = sum(starting_riders(arcs.graph, chain, block) for block in blocks)
         self._starting = np.asarray(starting)[node_order]
-        self._bush = bush
+        # Only kept where needed, as the two double the memory.
+        self._bush = bush if frequencies_change else None
         self._move_of_entry: list[tuple[sparse.csr_matrix, np.ndarray]] = []
-        self._compile(arcs, node_number[chain.head], consecutive(map(len, by_level)))
-        self.set_shares(bush.moves.share, bush.moves.wait_min[starts_group(bush.option)])
+        self._compile(arcs, bush, node_number[chain.head], consecutive(map(len, by_level)))
+        self._wait_min = bush.moves.wait_min[starts_group(bush.option)][self.order]
 
-    def _compile(self, arcs: Arcs, head: np.ndarray, levels: list[slice]) -> None:
-        moves, option = self._bush.moves, self.position[self._bush.option]
+    def _compile(self, arcs: Arcs, bush: Bush, head: np.ndarray, levels: list[slice]) -> None:
+        moves, option = bush.moves, self.position[bush.option]
         options, nodes = len(self.node), len(self._starting)
-        by_option = _Entries(option, options)
-        by_head = _Entries(head, nodes)
-        everything = slice(0, options)
-        self._exits = self._matrix(by_option, everything, moves.exit, arcs.tally_exits.stop)
-        self._boards = self._matrix(by_option, everything, moves.ride, arcs.graph.ride_count + 1)
+
+        def matrix(by: _Entries, rows: slice, column: np.ndarray, width: int) -> sparse.csr_matrix:
+            starts = by.starts[rows.start : rows.stop + 1]
+            own = by.moves[starts[0] : starts[-1]]
+            layout = moves.share[own], column[own], starts - starts[0]
+            made = sparse.csr_matrix(layout, shape=(len(starts) - 1, width))
+            if self._bush is not None:
+                self._move_of_entry.append((made, own))
+            return made
+
+        by_option, by_head = _Entries(option, options), _Entries(head, nodes)
+        self._exits = matrix(by_option, slice(0, options), moves.exit, arcs.tally_exits.stop)
+        self._boards = matrix(by_option, slice(0, options), moves.ride, arcs.graph.ride_count + 1)
         self._arcs, self._levels = arcs, []
         for own_nodes in levels[:-1]:
             own = slice(*np.searchsorted(self.node, [own_nodes.start, own_nodes.stop]))
-            leads_to = self._matrix(by_option, own, head, nodes)
-            fed_by = self._matrix(by_head, own_nodes, option, options)
+            leads_to = matrix(by_option, own, head, nodes)
+            fed_by = matrix(by_head, own_nodes, option, options)
             owner = self.node[own] - own_nodes.start
             self._levels.append(_Level(own_nodes, own, owner, leads_to, fed_by))
 
-    def _matrix(
-        self, entries: _Entries, rows: slice, column: np.ndarray, width: int
-    ) -> sparse.csr_matrix:
-        """With an entry for each move, whose value ``set_shares`` gives."""
-        starts = entries.starts[rows.start : rows.stop + 1]
-        moves = entries.moves[starts[0] : starts[-1]]
-        layout = np.empty(len(moves)), column[moves], starts - starts[0]
-        matrix = sparse.csr_matrix(layout, shape=(len(starts) - 1, width))
-        self._move_of_entry.append((matrix, moves))
-        return matrix
-
-    def set_shares(self, share: np.ndarray, wait_min: np.ndarray) -> None:
-        """Each of the bush's moves' share within its option, and each of its options' wait."""
-        for matrix, moves in self._move_of_entry:
-            share.take(moves, out=matrix.data, mode="clip")
-        self._wait_min = wait_min[self.order]
+    def set_frequency(self, by_ride: np.ndarray, wait_factor: float) -> None:
+        """Only for a network made with ``frequencies_change``."""
+        if self._bush is not None:
+            share, headway = self._bush.shares(by_ride)
+            for matrix, moves in self._move_of_entry:
+                share.take(moves, out=matrix.data, mode="clip")
+            self._wait_min = wait_factor * headway[self.order]
 
     def load(self, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The riders at each node, and their tally."""

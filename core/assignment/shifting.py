@@ -14,35 +14,35 @@ from .blocks import in_threads
 from .bush import Bush
 from .chain import Chain
 from .convergence import Convergence, Solution
-from .costs import class_costs
+from .costs import Prices, class_costs
 from .loading import Assignment, Loading, load_chain, pair_costs
 from .search import Labels
 
 
 def shift(assignment: Assignment, bushes: list[Bush], convergence: Convergence) -> Solution:
-    """Iterate from ``bushes``, which serve every trip, until ``convergence`` says to stop."""
+    """Iterate from ``bushes``, which serve every trip. To save memory they change in place."""
 
-    def grow(number: int, labels: Labels) -> tuple[Bush, np.ndarray]:
-        block = assignment.blocks[number]
-        return bushes[number].grown(labels, block), pair_costs(labels, block)
+    def grow(number: int, labels: Labels) -> np.ndarray:
+        bushes[number] = bushes[number].grown(labels, assignment.blocks[number])
+        return pair_costs(labels, assignment.blocks[number])
 
     balancer = Balancer(assignment)
     while True:
         progress = convergence.pass_progress()
-        bushes = balancer.balance(bushes, progress)
-        flows, loadings = _load(assignment, bushes)
-        prices = assignment.costs.at(flows)
-        if assignment.settings.congestion == "capacity":
-            flows[:, assignment.arcs.wait] = assignment.least_wait(loadings, prices)
-        found = list(assignment.search(prices, grow, progress, convergence.message))
-        best_cost = assignment.best_cost([costs for _, costs in found])
-        convergence.record_gap(class_costs(prices, flows).sum(), best_cost)
+        balancer.balance(bushes, progress)
+        flows, prices = _flows_and_prices(assignment, bushes)
+        in_use = [len(bush.weight) for bush in bushes]
+        costs = list(assignment.search(prices, grow, progress, convergence.message))
+        convergence.record_gap(class_costs(prices, flows).sum(), assignment.best_cost(costs))
         if convergence.should_stop:
+            for number, bush in enumerate(bushes):
+                bushes[number] = bush.keeping(np.arange(len(bush.weight)) < in_use[number])
             return Solution(flows, bushes=bushes)
-        bushes = [bush for bush, _ in found]
 
 
-def _load(assignment: Assignment, bushes: list[Bush]) -> tuple[np.ndarray, list[Loading]]:
+def _flows_and_prices(
+    assignment: Assignment, bushes: list[Bush]
+) -> tuple[np.ndarray, list[Prices]]:
     def load(number: int) -> tuple[Loading, np.ndarray]:
         chain = Chain(assignment.graph, bushes[number].mixed_moves())
         return load_chain(assignment.arcs, chain, assignment.blocks[number])
@@ -52,4 +52,4 @@ def _load(assignment: Assignment, bushes: list[Bush]) -> tuple[np.ndarray, list[
     for (loading, block_flows), block in zip(loaded, assignment.blocks):
         flows[block.class_index] += block_flows
         loadings.append(loading)
-    return flows, loadings
+    return flows, assignment.price(flows, loadings)

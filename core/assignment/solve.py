@@ -36,12 +36,10 @@ def solve(
     convergence = Convergence(settings, progress)
     assignment = Assignment(network, demand, settings)
     empty = assignment.costs.when_empty()
-    first = assignment.load(
-        empty,
-        progress if solver == "single-pass" else convergence.pass_progress(),
-        tr("Assigning at fixed costs"),
-        keep=solver != "single-pass",
-    )
+    first_progress = progress if solver == "single-pass" else convergence.pass_progress()
+    first = assignment.load(empty, first_progress, tr("Assigning at fixed costs"))
+    if solver == "flow-shifting" and len(first.loadings) < len(assignment.blocks):
+        solver = "frank-wolfe"  # It needs no memory for each destination.
     if solver == "single-pass":
         solution, total_cost = Solution(first.flows), class_costs(empty, first.flows).sum()
         if settings.split == "frequency":
@@ -50,6 +48,7 @@ def solve(
             convergence.record_residual(total_cost, first.flows, first.flows)
     elif solver == "flow-shifting":
         bushes = [Bush.of_strategy(assignment.graph, moves) for moves, _ in first.loadings]
+        first.loadings.clear()
         if warm:
             bushes = carry_over(assignment, bushes, *warm)
         solution = shift(assignment, bushes, convergence)

@@ -3,7 +3,8 @@
 ``class_names``; ``flows``, with a row of arc flows for each class; and for each class number k,
 the demand as ``k_origin``, ``k_destination`` and ``k_trips``. A congested run under the frequency
 split adds its moves as ``k_move_*``: the ``share`` of each among the riders at its node and, from
-the flow-shifting solver, whether it ``starts_option``. A search finds other runs' moves again.
+the flow-shifting solver, whether it ``starts_option``. A search finds other runs' moves again,
+as it does for a run too large to keep them.
 Moves are numbered as in ``Graph``, so a change there is a change of format.
 """
 

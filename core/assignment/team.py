@@ -34,9 +34,10 @@ class Team:
         self._arcs, self._wait_factor = assignment.arcs, assignment.settings.wait_factor
         blocks = [assignment.blocks[number] for number in members]
         self.class_index = blocks[0].class_index
-        self._bushes = [bushes[number] for number in members]
-        self._bush = bush = Bush.joined(self._bushes)
-        self._network = network = OptionNetwork(self._arcs, bush, blocks)
+        self._bushes, self._members = bushes, members
+        bush = Bush.joined([bushes[number] for number in members])
+        changes = assignment.settings.congestion == "capacity"
+        self._network = network = OptionNetwork(assignment.arcs, bush, blocks, changes)
         self._all_weights, self._all_paces = bush.weight[network.order], bush.pace[network.order]
         # Only options that have a rival at their node can change.
         self._rivals = np.flatnonzero(np.bincount(network.node)[network.node] > 1)
@@ -47,21 +48,18 @@ class Team:
         self._last_push = self._last_change = np.zeros(len(self._rivals))
         self.weight = self._all_weights[self._rivals]
 
-    def _share_by(self, frequency: np.ndarray | None) -> None:
-        if frequency is not None:
-            share, headway = self._bush.shares(frequency)
-            self._network.set_shares(share, self._wait_factor * headway)
-
     def load(self, frequency: np.ndarray | None = None) -> np.ndarray:
         """The arc flows of the present weights, at each ride's ``frequency`` if that changes."""
-        self._share_by(frequency)
+        if frequency is not None:
+            self._network.set_frequency(frequency, self._wait_factor)
         self._all_weights[self._rivals] = self.weight
         self._riders, tally = self._network.load(self._all_weights)
         return self._arcs.flows(tally)
 
     def step(self, tolls: list[np.ndarray], frequency: np.ndarray | None) -> float:
         """Change the weights. Returns the regret of the old: what the best options would save."""
-        self._share_by(frequency)
+        if frequency is not None:
+            self._network.set_frequency(frequency, self._wait_factor)
         momentum, largest_shift = _BOLD if frequency is None else _GENTLE
         before, owner = self.weight, self._owner
         worth, value = self._network.evaluate(self._all_weights, tolls[self.class_index])
@@ -86,14 +84,15 @@ class Team:
         np.maximum(weight, 0, out=weight)
         return weight / self._by_choice(weight)[self._owner]
 
-    def bushes_in_use(self) -> list[Bush]:
-        """With the present weights, less the options that nobody then takes."""
+    def write_back(self) -> None:
+        """Replace the team's bushes with ones of the present weights, less the unused options."""
         self.load()
         self._all_paces[self._rivals] = self._pace[self._owner]
         in_use = self._all_weights * self._riders[self._network.node] > 0
-        bushes = []
-        for bush, part in zip(self._bushes, consecutive(len(b.weight) for b in self._bushes)):
+        parts = consecutive(len(self._bushes[number].weight) for number in self._members)
+        for number, part in zip(self._members, parts):
             own = self._network.position[part]
-            stepped = replace(bush, weight=self._all_weights[own], pace=self._all_paces[own])
-            bushes.append(stepped.keeping(in_use[own]))
-        return bushes
+            stepped = replace(
+                self._bushes[number], weight=self._all_weights[own], pace=self._all_paces[own]
+            )
+            self._bushes[number] = stepped.keeping(in_use[own])

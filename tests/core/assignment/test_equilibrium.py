@@ -9,7 +9,7 @@ from scipy import optimize
 from support import cases, reference
 from support.random_networks import exploded, on_arcs, prepared, random_model
 from transit_assignment import InputError
-from transit_assignment.core.assignment import solve
+from transit_assignment.core.assignment import loading, solve
 from transit_assignment.core.assignment.averaging import bisect
 from transit_assignment.core.model.build import build_model
 
@@ -55,6 +55,14 @@ def test_the_automatic_solver_converges_tightly(seed):
     equilibrium = solve(*problem)
     assert equilibrium.converged
     assert true_gap(*problem, equilibrium) < 1.01e-6
+
+
+def test_a_model_too_large_to_keep_by_destination_gets_frank_wolfe(monkeypatch):
+    monkeypatch.setattr(loading, "MOST_MOVES_KEPT", 3)
+    equilibrium = solve(*prepared(cases.corridor(), target_gap=1e-9))
+    assert equilibrium.solver == "frank-wolfe"
+    assert equilibrium.flows.volume[2] == pytest.approx(150.577, abs=1e-3)
+    assert not any("move" in name for name in equilibrium.state)
 
 
 def test_stopping_on_iterations_is_not_convergence():
