@@ -28,7 +28,16 @@ def fingerprint(model: Model, settings: Settings, scenario: Scenario | None = No
         "settings": {**settings.to_dict(), "threads": None},
         "scenario": scenario and {**scenario.to_dict(), "name": None, "description": None},
     }
-    digest = hashlib.sha256(json.dumps(choices, sort_keys=True).encode())
+    return _digest(model, json.dumps(choices, sort_keys=True).encode())
+
+
+def tables_digest(model: Model) -> str:
+    """SHA-256 of the tables alone. Projects store it, so it must not depend on any setting."""
+    return _digest(model, b"")
+
+
+def _digest(model: Model, choices: bytes) -> str:
+    digest = hashlib.sha256(choices)
     for declared in fields(model):
         table = getattr(model, declared.name)
         if isinstance(table, pd.DataFrame):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...core.errors import InputError, Problem
 from ...core.model.build import build_model
-from ...core.model.fingerprint import fingerprint
+from ...core.model.fingerprint import tables_digest
 from ...core.model.model import Model
 from ...core.model.raw import RawTable
 from ...core.model.settings import Settings
@@ -66,5 +66,5 @@ class ModelReader:
             overrides=settings.to_dict(),
             progress=progress.part(0.6, 1),
         )
-        self._last = Reading(model, fingerprint(model, Settings()))
+        self._last = Reading(model, tables_digest(model))
         return self._last
