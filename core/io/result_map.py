@@ -158,7 +158,9 @@ def load_classes(shared: bool, shown: str = "") -> list[StyleClass]:
         ),
     ]
     fits = '"over_capacity" = 0' + (f" AND {shown}" if shown else "")
-    return overloaded + [StyleClass(f"{test} AND {fits}", *look) for test, *look in with_room]
+    return overloaded + [
+        StyleClass(f"{test} AND {fits}", colour, label) for test, colour, label in with_room
+    ]
 
 
 def _band_style(

@@ -119,7 +119,7 @@ def read_route_sets(path: str | os.PathLike[str]) -> dict[str, RouteSet]:
 def _chosen(sets: Mapping[str, RouteSet], name: str | None, file: str) -> RouteSet:
     if not name and len(sets) == 1:
         return next(iter(sets.values()))
-    if name in sets:
+    if name is not None and name in sets:
         return sets[name]
     likely = [title for title in sets if (name or "").casefold() in title.casefold()]
     if len(likely) == 1:

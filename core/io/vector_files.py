@@ -113,7 +113,8 @@ def _in_utf8(path: Path, driver: str) -> Iterator[Path]:
 
 def _read_with_osgeo(path: Path, driver: str, name: str | None, progress: Progress) -> _Layer:
     options = [f"{key}={value}" for key, value in _OPEN_OPTIONS.get(driver, {}).items()]
-    ids, rows, wkb = [], [], []
+    ids: list[int] = []
+    rows, wkb = [], []
     with calling_gdal(_SETTINGS) as gdal:
         source = opened(gdal.OpenEx(str(path), gdal.OF_VECTOR, [driver], options))
         if driver == "OSM":  # Or the points pile up in memory, unread.

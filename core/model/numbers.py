@@ -72,14 +72,14 @@ def _plain_numbers(cells: np.ndarray, decimal: str) -> np.ndarray | None:
         return cells.astype(float)
     if cells.dtype != object:
         return None
-    cells = np.where(pd.isna(cells), None, cells)
+    cells = np.where(pd.isna(cells), np.array(None), cells)
     marks = _marks_shown(cells[:: len(cells) // _SAMPLE + 1])
     if marks == {","}:
         cells = np.array([_with_point(cell) for cell in cells], dtype=object)
     elif decimal == "," and not marks:
         return None
     try:
-        return np.where(cells == "", None, cells).astype(float)
+        return np.where(cells == "", np.array(None), cells).astype(float)
     except (TypeError, ValueError, OverflowError):
         return None
 

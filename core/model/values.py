@@ -46,7 +46,7 @@ def distinct(cells: Any) -> tuple[np.ndarray, np.ndarray]:
         codes, values = pd.factorize(np.asarray(cells))
     except TypeError:  # Lists and dictionaries, as JSON fields hold.
         codes, values = pd.factorize(np.array([to_text(cell) for cell in cells], dtype=object))
-    return codes, np.append(values.astype(object), None)
+    return codes, np.append(values.astype(object), np.array(None))
 
 
 def map_cells(cells: Any, convert: Callable[[Any], object], dtype: type = object) -> np.ndarray:

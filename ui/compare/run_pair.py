@@ -63,13 +63,14 @@ class RunPair(QWidget):
     def _set(self, a: Run | None, b: Run | None) -> None:
         runs = self._workspace.runs
         names = [run.name for run in runs]
-        for box, entries, options, run in (
-            (self.a_box, [tr("(none)"), *names], [None, *runs], a),
-            (self.b_box, names, [*runs], b),
-        ):
-            box.clear()
-            box.addItems(entries)
-            box.setCurrentIndex(options.index(run) if run in options else -1)
+        _fill(self.a_box, [tr("(none)"), *names], runs.index(a) + 1 if a in runs else 0)
+        _fill(self.b_box, names, runs.index(b) if b in runs else -1)
         if (a, b) != (self.a, self.b):
             self.a, self.b = a, b
             self.changed.emit()
+
+
+def _fill(box: QComboBox, entries: list[str], chosen: int) -> None:
+    box.clear()
+    box.addItems(entries)
+    box.setCurrentIndex(chosen)

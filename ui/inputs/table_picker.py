@@ -135,7 +135,7 @@ class TablePicker(QObject):
         ):
             before.connect(self._begin_list_change)
             after.connect(self._end_list_change)
-        box.currentIndexChanged.connect(lambda: self._list_changes or on_pick())
+        box.currentIndexChanged.connect(lambda: None if self._list_changes else on_pick())
 
     def _begin_list_change(self) -> None:
         self._list_changes += 1

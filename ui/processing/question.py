@@ -54,7 +54,7 @@ class QuestionAlgorithm(PlainValuesAlgorithm):
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.refuse_if_open(path)
         result = read_result(
-            self.parameterAsFile(parameters, "RUN", context), progress.part(0, 0.3)
+            self.parameterAsFile(parameters, "RUN", context), progress=progress.part(0, 0.3)
         )
         answer, outputs = self.answer(result, parameters, context, progress.part(0.3, 0.9))
         progress.check()

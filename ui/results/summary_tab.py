@@ -78,7 +78,7 @@ class SummaryTab(QWidget):
 
 
 def _table(sections: Iterable[Section]) -> str:
-    rows = []
+    rows: list[str] = []
     for section in sections:
         space = 8 if rows else 0
         title = html.escape(section.title)

@@ -230,7 +230,7 @@ class SvgMap:
 def _members(
     places: pd.DataFrame, classes: Sequence[StyleClass]
 ) -> Iterator[tuple[StyleClass, np.ndarray]]:
-    """Each class that has rows, with their positions. A QGIS filter is also valid SQL."""
+    """Each class that has rows, with their positions. Our own QGIS filters are also valid SQL."""
     used = [name for name in places if any(f'"{name}"' in entry.filter for entry in classes)]
     left = np.arange(len(places))
     with closing(sqlite3.connect(":memory:")) as database:
@@ -238,7 +238,7 @@ def _members(
         for entry in classes:
             rows = left
             if entry.filter != "ELSE":
-                query = f"SELECT rowid - 1 FROM places WHERE {entry.filter}"  # nosec B608: our own
+                query = f"SELECT rowid - 1 FROM places WHERE {entry.filter}"  # nosec B608
                 rows = np.array(database.execute(query).fetchall(), dtype=int).ravel()
             left = np.setdiff1d(left, rows)
             if len(rows):
