@@ -66,8 +66,8 @@ def _merged(boxes: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """One box round each run of boxes."""
     if not len(starts):
         return boxes
-    outermost: list[np.ufunc] = [np.fmin, np.fmax, np.fmin, np.fmax]
-    return np.column_stack([pick.reduceat(side, starts) for pick, side in zip(outermost, boxes.T)])
+    least, most = np.fmin.reduceat(boxes, starts), np.fmax.reduceat(boxes, starts)
+    return np.where([True, False, True, False], least, most)
 
 
 def _may_pack(database: sqlite3.Connection, index: str) -> bool:
