@@ -27,9 +27,9 @@ def to_wgs84(points: np.ndarray, crs: str) -> np.ndarray:
 def _with_gdal(points: np.ndarray, crs: str) -> np.ndarray:
     from osgeo import osr
 
-    source, target = osr.SpatialReference(), osr.SpatialReference()
     authority, _, code = crs.partition(":")
     with calling_gdal():
+        source, target = osr.SpatialReference(), osr.SpatialReference()
         if authority.isalnum() and code.isalnum():
             source.SetFromUserInput(crs)
         else:  # As user input, this could also name a file or a web address.
