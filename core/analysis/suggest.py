@@ -115,7 +115,7 @@ def _search(
 ) -> pd.DataFrame:
     """The lines table of the best service that was assigned."""
     result, best, least = start, start.lines, goal.shortfall(start)
-    if not least[0] and not goal.over(best).any():
+    if not least.too_many_vehicles and not goal.over(best).any():
         return best
     peaks = best["peak_volume"].to_numpy()
     for number in range(1, _ROUNDS + 1):
@@ -126,7 +126,8 @@ def _search(
         result = try_out(headways, result, number)
         if (shortfall := goal.shortfall(result)) < least:
             best, least = result.lines, shortfall
-        if number >= _TRIMMING_ROUNDS and not any(least[:2]):
+        is_settled = not (least.too_many_vehicles or least.more_service_would_help)
+        if number >= _TRIMMING_ROUNDS and is_settled:
             break
     return best
 

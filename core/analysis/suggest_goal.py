@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,15 @@ from .headway_sizing import HeadwaySizer
 from .result import Result
 
 _MOST_NAMED = 5
+
+
+class Shortfall(NamedTuple):
+    """How a service falls short, in order of importance. The smaller is the better service."""
+
+    too_many_vehicles: bool
+    more_service_would_help: bool
+    riders_over: float
+    vehicles: float
 
 
 @dataclass(frozen=True)
@@ -33,13 +43,16 @@ class Goal:
         """Whether these peak volumes cannot be served within the limit and without any cut."""
         return self.sizer.fleet(self.sizer.headways(peaks, self.aim, math.inf)) > self.fleet_limit
 
-    def shortfall(self, result: Result) -> tuple[bool, float, float]:
-        """Less is better: the fleet limit comes first, then the loads, then fewer vehicles."""
-        segments, level = result.segments, (self.aim + self.target) / 2
+    def shortfall(self, result: Result) -> Shortfall:
+        lines, segments, level = result.lines, result.segments, (self.aim + self.target) / 2
+        over, fleet = self.over(lines, level), lines["vehicles_needed"].sum()
         riders = (segments["volume"] - level * segments["capacity"]).clip(lower=0)
-        over = self.over(result.lines, level)[result._network.segments["line"]]
-        fleet = result.lines["vehicles_needed"].sum()
-        return fleet > self.fleet_limit + 1e-9, riders[over].sum(), fleet
+        return Shortfall(
+            fleet > self.fleet_limit + 1e-9,
+            bool((over & ~self.sizer.at_shortest(lines["headway_min"].to_numpy())).any()),
+            riders[over[result._network.segments["line"]]].sum(),
+            fleet,
+        )
 
 
 def verdict(lines: pd.DataFrame, goal: Goal) -> str:
