@@ -130,10 +130,9 @@ def _zones_table(title: str, zones: pd.DataFrame) -> Html:
 
 
 def _from_to(before: float, after: float, decimals: int) -> str:
-    first, second = (
-        "–" if math.isnan(value) else format_number(value, decimals) for value in (before, after)
-    )
-    return first if first == second else f"{first} → {second}"
+    """One figure if it stays the same, or if only one run has the line."""
+    shown = (format_number(value, decimals) for value in (before, after) if not math.isnan(value))
+    return " → ".join(dict.fromkeys(shown))
 
 
 def _extent(shapes: list[bytes]) -> np.ndarray:
