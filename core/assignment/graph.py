@@ -27,7 +27,6 @@ class Graph:
         self.stop_count, self.zone_count = len(network.stops), len(network.zones)
         self._lay_out_rides()
         self._number_exits()
-        self._lay_out_walks()
 
     def _lay_out_rides(self) -> None:
         segments = self.network.segments
@@ -79,13 +78,6 @@ class Graph:
         )
         self.footpaths_from = Groups(self.foot_tail, self.first_aboard_node)
         self.connectors_of = Groups(self.connector_zone, self.zone_count)
-
-    def _lay_out_walks(self) -> None:
-        self.walk_order, self.walk_layers = in_layers(self.walk_from)
-        first = self.walk_order[self.walk_layers[0]] if self.walk_layers else self.walk_order
-        self.walk_row = np.full(self.stop_count, len(self.walk_order))
-        """Each stop's row in the first layer of walks, or the row after the last walk."""
-        self.walk_row[self.walk_from[first]] = np.arange(len(first))
 
     def to_line_end(self, by_segment: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Sums to the end of the line, from the start and from the end of each ride."""

@@ -8,7 +8,7 @@ from support import reference
 from support.cases import PLAIN_COSTS, small_tables
 from support.random_networks import exploded, on_arcs, prepared, random_model
 from transit_assignment import Cancelled, Progress
-from transit_assignment.core.assignment import Analyser, blocks, solve
+from transit_assignment.core.assignment import Analyser, blocks, search, solve
 from transit_assignment.core.model.build import build_model
 
 WEIGHTS = [
@@ -26,7 +26,10 @@ def plain(lines, demand):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_costs_match_label_setting_and_flow_is_conserved(seed):
+@pytest.mark.parametrize("few", [0, 0.5, 2], ids=["whole", "mixed", "partial"])
+def test_costs_match_label_setting_and_flow_is_conserved(few, seed, monkeypatch):
+    monkeypatch.setattr(search, "_FEW", few)
+    monkeypatch.setattr(search, "_WORTH_PICKING", 0)
     network, demand, settings = prepared(random_model(seed), **WEIGHTS[seed % len(WEIGHTS)])
     arcs = exploded(network)
     costs = reference.arc_costs(network, arcs, settings)
