@@ -99,7 +99,7 @@ def _check(args: Namespace, console: Console) -> int:
 
 def _example(args: Namespace, console: Console) -> None:
     from ..core.example import example_model
-    from ..core.io.model_files import write_model
+    from ..core.io.model_writer import write_model
 
     model = example_model()
     console.progress.check()

@@ -123,7 +123,7 @@ def _routes(args: Namespace, console: Console) -> None:
 
 def _save(model: Model, args: Namespace, console: Console) -> None:
     from ..core.io.completion import describe_import
-    from ..core.io.model_files import write_model
+    from ..core.io.model_writer import write_model
 
     settings = {**model.settings, **dict(args.settings)}
     write_model(replace(model, settings=settings), args.out, progress=console.progress.part(0.8, 1))

@@ -59,10 +59,10 @@ def add_demand(parser: argparse.ArgumentParser) -> None:
 
 
 def load_model(args: argparse.Namespace, progress: Progress) -> Model:
-    from ..core.io.model_files import read_model
+    from ..core.io.model_files import as_model
 
     overrides = dict(args.settings)
-    return read_model(
+    return as_model(
         args.model, demand=args.demand, matrix=args.matrix, overrides=overrides, progress=progress
     )
 

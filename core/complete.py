@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 
 from .errors import raise_on_errors
-from .io.model_files import read_model
+from .io.model_files import as_model
 from .model.checks import check_tables
-from .model.model import Model
+from .model.model import Model, settings_for
 from .model.settings import Settings
 from .network.derived import with_derived_tables
 from .progress import SILENT, Progress
-from .run import PathLike, settings_for
 
 
 def complete_model(
-    model: Model | PathLike,
+    model: Model | str | os.PathLike[str],
     settings: Settings | Mapping[str, object] | None = None,
     *,
     progress: Progress = SILENT,
@@ -26,8 +26,7 @@ def complete_model(
     Save the result with ``write_model`` to edit and reuse them. The arguments are those of
     ``assign``, but the model needs no demand yet. One with no zones gets no connectors.
     """
-    if not isinstance(model, Model):
-        model = read_model(model, progress=progress.part(0, 0.25))
+    model = as_model(model, overrides=settings, progress=progress.part(0, 0.25))
     settings = settings_for(model, settings)
     not_needed = ["demand"] if len(model.zones) else ["demand", "zones"]
     warnings = raise_on_errors([*model.warnings, *check_tables(model, settings, unread=not_needed)])

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timezone
-from typing import Any, Union
+from typing import Any
 
 import pandas as pd
 
@@ -21,11 +21,11 @@ from .assignment import Analyser, solve
 from .assignment.equilibrium import Equilibrium, Iteration
 from .errors import InputError, Problem, raise_on_errors
 from .i18n import tr
-from .io.model_files import read_model
+from .io.model_files import as_model
 from .io.scenario_files import read_scenario
 from .model.checks import check_tables
 from .model.fingerprint import fingerprint
-from .model.model import Model
+from .model.model import Model, settings_for
 from .model.scenario import Scenario, apply_scenario
 from .model.settings import Settings
 from .network.checks import check_network
@@ -33,14 +33,12 @@ from .network.explode import build_network
 from .network.network import Network
 from .progress import SILENT, Progress
 
-PathLike = Union[str, "os.PathLike[str]"]
-
 
 def assign(
-    model: Model | PathLike,
+    model: Model | str | os.PathLike[str],
     settings: Settings | Mapping[str, object] | None = None,
     *,
-    scenario: Scenario | PathLike | None = None,
+    scenario: Scenario | str | os.PathLike[str] | None = None,
     previous: Result | None = None,
     progress: Progress = SILENT,
 ) -> Result:
@@ -102,10 +100,10 @@ def assign(
 
 
 def check_model(
-    model: Model | PathLike,
+    model: Model | str | os.PathLike[str],
     settings: Settings | Mapping[str, object] | None = None,
     *,
-    scenario: Scenario | PathLike | None = None,
+    scenario: Scenario | str | os.PathLike[str] | None = None,
     progress: Progress = SILENT,
 ) -> list[Problem]:
     """List what ``assign`` would refuse or warn about, errors first, without assigning.
@@ -117,13 +115,6 @@ def check_model(
         return _prepare(model, settings, scenario, {}, progress).warnings
     except InputError as error:
         return sorted(dict.fromkeys(error.problems), key=lambda problem: not problem.is_error)
-
-
-def settings_for(model: Model, settings: Settings | Mapping[str, object] | None) -> Settings:
-    """The settings of a run: the defaults, then the model's, then the caller's."""
-    if isinstance(settings, Settings):
-        return settings
-    return Settings().updated(model.settings).updated(settings or {})
 
 
 @dataclass(frozen=True)
@@ -139,17 +130,15 @@ class _Inputs:
 
 
 def _prepare(
-    model: Model | PathLike,
+    model: Model | str | os.PathLike[str],
     given: Settings | Mapping[str, object] | None,
-    scenario: Scenario | PathLike | None,
+    scenario: Scenario | str | os.PathLike[str] | None,
     cache: dict,
     progress: Progress,
 ) -> _Inputs:
     if isinstance(scenario, (str, os.PathLike)):
         scenario = read_scenario(scenario)
-    if not isinstance(model, Model):
-        overrides = given.to_dict() if isinstance(given, Settings) else given
-        model = read_model(model, overrides=overrides, progress=progress.part(0, 0.3))
+    model = as_model(model, overrides=given, progress=progress.part(0, 0.3))
     settings = settings_for(model, given)
     progress.update(0.3, tr("Checking the model"))
     warnings = raise_on_errors([*model.warnings, *check_tables(model, settings)])

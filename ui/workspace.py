@@ -14,7 +14,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ..core.errors import InputError, Problem
 from ..core.example import example_model
 from ..core.i18n import tr
-from ..core.io.model_files import write_model
+from ..core.io.model_writer import write_model
 from ..core.model.model import Model
 from ..core.model.scenario import Scenario
 from ..core.model.settings import Settings

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -15,16 +16,16 @@ from scipy import sparse
 from ..assignment import Analyser, solve
 from ..errors import InputError, Problem, raise_on_errors
 from ..i18n import format_number, tr, translatable
+from ..io.model_files import as_model
 from ..model.checks import check_tables
 from ..model.findings import Findings, listing
 from ..model.limits import check_rows
 from ..model.locations import locator
-from ..model.model import Model
+from ..model.model import Model, settings_for
 from ..model.schema import ESTIMATED_TRIPS, name_key
 from ..model.settings import Settings
 from ..network.explode import build_network
 from ..progress import SILENT, Progress
-from ..run import settings_for
 from .balancing import MAX_DETERRENCE, calibrate, distribute, match_totals, mean_trip_cost
 
 DEFAULT_DETERRENCE = 0.03
@@ -55,7 +56,7 @@ class Estimate:
 
 
 def estimate_demand(
-    model: Model,
+    model: Model | str | os.PathLike[str],
     productions: str,
     attractions: str,
     *,
@@ -80,9 +81,15 @@ def estimate_demand(
         One or the other: per minute of cost (0.03 by default), or the mean cost of a trip in
         minutes, to which the deterrence is then fitted.
     """
+    model = as_model(model, overrides=settings, progress=progress.part(0, 0.1))
     options = {"total_trips": total_trips, "deterrence": deterrence, "mean_cost": mean_cost}
     estimate = fit_gravity(
-        model, productions, attractions, settings=settings, progress=progress, **options
+        model,
+        productions,
+        attractions,
+        settings=settings,
+        progress=progress.part(0.1, 1),
+        **options,
     )
     for problem in estimate.warnings:
         warnings.warn(str(problem), stacklevel=2)

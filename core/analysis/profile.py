@@ -11,7 +11,7 @@ from .lookup import line_position, names, route_ids
 from .result import Result
 
 
-def line_profile(result: Result, line_id: str, direction: int = 0) -> pd.DataFrame:
+def line_profile(result: Result, line_id: str, *, direction: int = 0) -> pd.DataFrame:
     """One row for each call of a line, in riding order. ``direction`` 1 is a two-way line's return.
 
     Columns: stop_id, name, km (from the first stop), boardings, alightings, then the ride that

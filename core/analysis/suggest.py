@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -11,15 +12,15 @@ import pandas as pd
 
 from ..errors import InputError, Problem, raise_on_errors
 from ..i18n import format_number, tr
-from ..io.model_files import read_model
+from ..io.model_files import as_model
 from ..io.scenario_files import read_scenario
-from ..model.model import Model
+from ..model.model import Model, settings_for
 from ..model.scenario import Scenario
 from ..model.scenario_edits import edit_lines
 from ..model.settings import Settings
 from ..model.suggest_options import OPTIONS
 from ..progress import SILENT, Progress
-from ..run import PathLike, assign, settings_for
+from ..run import assign
 from .headway_sizing import HeadwaySizer
 from .lookup import line_position
 from .result import Result
@@ -47,7 +48,7 @@ class Suggestion:
 
 
 def suggest_frequencies(
-    model: Model | PathLike,
+    model: Model | str | os.PathLike[str],
     settings: Settings | Mapping[str, object] | None = None,
     *,
     target_load_factor: float = OPTIONS["target_load_factor"].default,
@@ -55,7 +56,7 @@ def suggest_frequencies(
     min_headway_min: float = OPTIONS["min_headway_min"].default,
     max_headway_min: float = OPTIONS["max_headway_min"].default,
     line_ids: Iterable[str] | None = None,
-    scenario: Scenario | PathLike | None = None,
+    scenario: Scenario | str | os.PathLike[str] | None = None,
     previous: Result | None = None,
     progress: Progress = SILENT,
 ) -> Suggestion:
@@ -79,8 +80,7 @@ def suggest_frequencies(
     target, limit, shortest, longest = _checked(
         target_load_factor, fleet_limit, min_headway_min, max_headway_min
     )
-    if not isinstance(model, Model):
-        model = read_model(model, progress=progress.part(0, 0.02))
+    model = as_model(model, overrides=settings, progress=progress.part(0, 0.02))
     if scenario is not None and not isinstance(scenario, Scenario):
         scenario = read_scenario(scenario)
     settings = replace(settings_for(model, settings), skims=False)

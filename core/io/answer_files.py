@@ -17,18 +17,22 @@ from ..i18n import tr
 from . import answer_maps
 from .answer_maps import AnswerLayer
 from .csv_text import write_csv
-from .geopackage import write_geopackage
+from .geopackage.writer import write_geopackage
 
 Answer = Union[Selection, Strategy, TravelTimes, CountComparison, pd.DataFrame]
 
 
-def write_answer(answer: Answer, path: str | os.PathLike[str]) -> dict[str, str]:
+def write_answer(answer: Answer, path: str | os.PathLike[str]) -> None:
     """Write a ``.gpkg`` of styled layers, or a ``.csv`` of the main table, whole or not at all.
 
     ``answer`` comes from ``crowded_corridors``, ``line_profile``, ``select_riders``,
-    ``trip_strategy``, ``travel_times`` or ``compare_counts``. Returns the title of each layer that
-    belongs on a map, from the top down.
+    ``trip_strategy``, ``travel_times`` or ``compare_counts``.
     """
+    write_for_map(answer, path)
+
+
+def write_for_map(answer: Answer, path: str | os.PathLike[str]) -> dict[str, str]:
+    """``write_answer``, giving the title of each layer that belongs on a map, from the top down."""
     table, layers = _contents(answer)
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":

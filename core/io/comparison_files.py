@@ -12,7 +12,7 @@ from ..i18n import tr
 from ..progress import SILENT, Progress
 from .comparison_map import map_contents
 from .csv_text import write_csv
-from .geopackage import write_geopackage
+from .geopackage.writer import write_geopackage
 from .output_folder import check_folder, writing_folder
 
 MAP_FILE = "comparison.gpkg"

@@ -27,8 +27,6 @@ from .atomic import replacing
 from .csv_records import find_separator, row_blocks
 from .encodings import decode_text
 
-__all__ = ["decode_text", "read_csv", "read_csv_table", "write_csv"]
-
 # A spreadsheet runs what starts like this. A plain signed number is harmless.
 _FORMULA = re.compile(r"'*(?![+-]\d+(?:\.\d+)?\Z)[=+\-@\t\r]")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')

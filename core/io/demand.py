@@ -17,7 +17,7 @@ from ..model.schema import guess_fields, guess_table
 from ..progress import SILENT, Progress
 from .emme.matrices import matrices_in_file, read_matrix
 from .emme.records import Record
-from .omx import omx_matrices, read_omx
+from .omx.matrices import omx_matrices, read_omx
 from .tables import file_format, list_layers, read_table
 
 
@@ -56,7 +56,7 @@ def read_demand_table(
     matrix: str | None = None,
     progress: Progress = SILENT,
 ) -> RawTable:
-    """The chosen matrix as it was found, for ``build_model``. ``layer`` narrows the search."""
+    """The chosen matrix as it was found, for ``assemble_model``. ``layer`` narrows the search."""
     file = Path(path)
     if file_format(file) == "omx":
         return read_omx(file, _choose(omx_matrices(file), matrix, file), progress)

@@ -10,16 +10,16 @@ from typing import Any
 
 from ..errors import InputError, Problem
 from ..i18n import tr
-from ..model.build import build_model
+from ..model.build import assemble_model
 from ..model.findings import listing
 from ..model.model import Model
 from ..model.raw import RawTable
 from ..model.schema import TABLES, guess_table, name_key
+from ..model.settings import Settings
 from ..progress import SILENT, Progress
 from .demand import read_demand_table
-from .geopackage_reader import geopackage_layers
+from .geopackage.reader import geopackage_layers
 from .model_record import read_record
-from .model_writer import write_model
 from .tables import (
     choose_layer,
     read_table,
@@ -27,8 +27,6 @@ from .tables import (
     table_files,
     table_name,
 )
-
-__all__ = ["model_sources", "read_model", "read_model_settings", "write_model"]
 
 Source = tuple[Path, "str | None"]
 
@@ -38,18 +36,34 @@ def read_model(
     *,
     demand: str | os.PathLike[str] | None = None,
     matrix: str | None = None,
-    overrides: Mapping[str, object] | None = None,
     progress: Progress = SILENT,
 ) -> Model:
     """Read a GeoPackage, or a folder with one file a table.
 
     ``demand`` is a file to take the trips from instead, and ``matrix`` chooses among those that
-    the demand holds. Raises ``InputError`` with every problem found, judged under the stored
-    settings and any ``overrides`` of them.
+    the demand holds. Raises ``InputError`` with every problem found.
     """
-    settings = read_model_settings(path)
+    return as_model(path, demand=demand, matrix=matrix, progress=progress)
+
+
+def as_model(
+    model: Model | str | os.PathLike[str],
+    *,
+    demand: str | os.PathLike[str] | None = None,
+    matrix: str | None = None,
+    overrides: Settings | Mapping[str, object] | None = None,
+    progress: Progress = SILENT,
+) -> Model:
+    """A ``Model`` as it is, or the one at a path.
+
+    ``overrides`` are the settings of the coming run, so that a model that cannot be read is not
+    also blamed for what they allow, such as trips of unknown zones.
+    """
+    if isinstance(model, Model):
+        return model
+    settings = read_model_settings(model)
     problems: list[Problem] = []
-    found = _find_tables(Path(path), problems)
+    found = _find_tables(Path(model), problems)
     if demand is not None:
         found["demand"] = [(Path(demand), None)]
     tables: dict[str, RawTable] = {}
@@ -65,12 +79,12 @@ def read_model(
         except InputError as error:
             problems += error.problems
     unread = set(found) - set(tables)
-    return build_model(
+    return assemble_model(
         tables,
         settings,
         problems,
         unread=unread,
-        overrides=overrides,
+        overrides=overrides.to_dict() if isinstance(overrides, Settings) else overrides,
         progress=progress.part(0.6, 1),
     )
 

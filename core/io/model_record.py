@@ -13,7 +13,7 @@ import pandas as pd
 from ..errors import InputError, Problem
 from ..i18n import tr
 from .encodings import decode_text
-from .geopackage_reader import geopackage_layers, read_geopackage_layer
+from .geopackage.reader import geopackage_layers, read_geopackage_layer
 from .output_folder import recover
 from .tables import file_format, reporting_read_errors
 from .versions import check_format_version

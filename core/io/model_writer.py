@@ -22,8 +22,8 @@ from ..model.wkt import to_wkt
 from ..progress import SILENT, Progress
 from .atomic import reporting_write_errors
 from .csv_text import write_csv
-from .geopackage import add_layer, drop_layer, point_geometry, write_geopackage
-from .geopackage_reader import geopackage_layers
+from .geopackage.reader import geopackage_layers
+from .geopackage.writer import add_layer, drop_layer, point_geometry, write_geopackage
 from .model_record import FORMAT_VERSION, RECORD_LAYER, read_record, record_layer
 from .output_folder import check_folder, writing_folder
 from .tables import table_files, table_name

@@ -19,8 +19,8 @@ from ..model.settings import Settings
 from ..network.network import Network
 from ..progress import SILENT, Progress
 from .csv_text import write_csv
-from .geopackage import write_geopackage
-from .omx import can_write_omx, write_omx
+from .geopackage.writer import write_geopackage
+from .omx.matrices import can_write_omx, write_omx
 from .output_folder import check_folder, read_folder_summary, writing_folder
 from .result_map import map_contents
 from .table_archive import read_archive, write_archive

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..errors import InputError, Problem, raise_on_errors
 from ..i18n import tr
-from ..model.build import build_model, build_table
+from ..model.build import assemble_model, build_table
 from ..model.checks import check_tables
 from ..model.findings import listing, shorten
 from ..model.limits import check_bytes
@@ -20,8 +20,8 @@ from ..model.model import Model
 from ..model.settings import Settings
 from ..model.values import to_text
 from ..progress import SILENT, Progress
-from .csv_text import decode_text
 from .demand import read_demand_table
+from .encodings import decode_text
 from .names import unused_name
 from .tables import read_table, reporting_read_errors
 
@@ -87,7 +87,7 @@ def import_route_set(
         "connectors": pd.DataFrame({"zone_id": ids, "stop_id": ids, "time_min": 0.0}),
         "walk_links": link_table.iloc[:0],
     }
-    model = build_model(tables, {"period_min": 60}, problems, progress=progress)
+    model = assemble_model(tables, {"period_min": 60}, problems, progress=progress)
     raise_on_errors(check_tables(model, Settings(), unread=() if demand else ["demand"]))
     return model
 

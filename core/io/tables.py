@@ -16,9 +16,9 @@ from ..model.raw import RawTable
 from ..model.schema import guess_table
 from ..progress import SILENT, Progress
 from .csv_text import read_csv_table
-from .geopackage_reader import geopackage_layers, read_geopackage_table
+from .geopackage.reader import geopackage_layers, read_geopackage_table
 from .vector_files import DRIVERS, read_vector_layer, vector_layers
-from .workbooks import OLD_EXCEL, read_sheet, sheet_names
+from .workbooks.reader import OLD_EXCEL, read_sheet, sheet_names
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gpkg", ".omx", *DRIVERS)
 

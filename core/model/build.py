@@ -27,6 +27,17 @@ _MAY_COME_LATER = ("zones", "demand")
 
 
 def build_model(
+    tables: Mapping[str, pd.DataFrame | None], settings: Mapping[str, object] | None = None
+) -> Model:
+    """Make a model from DataFrames or GeoDataFrames, named as on the manual's data page.
+
+    ``settings`` are stored with it. Absent zones and demand give empty tables. If any value cannot
+    be read, ``InputError`` lists every problem of the tables.
+    """
+    return assemble_model(tables, settings)
+
+
+def assemble_model(
     tables: Mapping[str, RawTable | pd.DataFrame | None],
     settings: Mapping[str, object] | None = None,
     warnings: Iterable[Problem] = (),
@@ -35,11 +46,11 @@ def build_model(
     overrides: Mapping[str, object] | None = None,
     progress: Progress = SILENT,
 ) -> Model:
-    """Type the tables of the manual's data page and bring them to WGS 84.
+    """``build_model`` for the readers and importers, which bring problems of their own.
 
-    Absent zones and demand give empty tables. If any value cannot be read, ``InputError`` lists
-    that and all that ``check_tables`` finds, under ``settings`` with their ``overrides``.
-    ``unread`` names tables whose failure is already among the ``warnings``.
+    If a value cannot be read, ``InputError`` also lists all that ``check_tables`` finds, under
+    ``settings`` with their ``overrides``. ``unread`` names tables whose failure is already among
+    the ``warnings``.
     """
     problems, failed = list(warnings), set(unread)
     problems += [

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ..errors import Problem
+from .settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +43,10 @@ class Model:
     """The settings stored with the model, as ``Settings.updated`` takes them."""
     warnings: tuple[Problem, ...] = ()
     """What reading or importing the tables had to say."""
+
+
+def settings_for(model: Model, settings: Settings | Mapping[str, object] | None) -> Settings:
+    """The settings of a run: the defaults, then the model's, then the caller's."""
+    if isinstance(settings, Settings):
+        return settings
+    return Settings().updated(model.settings).updated(settings or {})

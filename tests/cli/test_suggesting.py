@@ -2,7 +2,7 @@ import json
 
 from support.cases import PLAIN_COSTS, small_tables
 from transit_assignment.cli.main import main
-from transit_assignment.core.io.model_files import write_model
+from transit_assignment.core.io.model_writer import write_model
 from transit_assignment.core.model.build import build_model
 
 

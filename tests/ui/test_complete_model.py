@@ -1,4 +1,4 @@
-"""Saving the generated tables from Processing, and running on them once edited."""
+"""Saving the generated tables, from Processing or the dock, and running on them once edited."""
 
 import pytest
 from qgis import processing
@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingException, edit
 
 from support.qgis_app import run_and_wait, wait_for_tasks
 from transit_assignment.core.example import example_model
-from transit_assignment.core.io.model_files import write_model
+from transit_assignment.core.io.model_writer import write_model
 from transit_assignment.ui.layers import group_layers
 
 
@@ -20,13 +20,34 @@ def test_connectors_can_be_saved_edited_and_reused(workspace, tmp_path):
     connectors = layers["connectors"]
     assert all(feature.geometry().length() > 0 for feature in connectors.getFeatures())
 
-    with edit(connectors):
-        connectors.deleteFeatures([f.id() for f in connectors.getFeatures() if f["zone_id"] == "1"])
+    _disconnect_zone_1(connectors)
     with pytest.raises(QgsProcessingException, match="open in this project"):
         processing.run("transit_assignment:complete_model", files)
 
     workspace.open_model(output)
     wait_for_tasks()
+    _assert_zone_1_is_cut_off(workspace)
+
+
+def test_the_dock_generates_walks_from_its_layers(dock, workspace, example_run):
+    lines = workspace.inputs.layer("lines")
+    dock.inputs.generate_button.click()
+    wait_for_tasks()
+    assert workspace.inputs.layer("lines") is lines
+    assert workspace.inputs.layer("walk_links").featureCount() > 0
+    assert not dock.inputs.generate_button.isEnabled()
+    cost = run_and_wait(workspace).summary["total_cost"]
+    assert cost == pytest.approx(example_run.summary["total_cost"], rel=1e-3)
+    _disconnect_zone_1(workspace.inputs.layer("connectors"))
+    _assert_zone_1_is_cut_off(workspace)
+
+
+def _disconnect_zone_1(connectors):
+    with edit(connectors):
+        connectors.deleteFeatures([f.id() for f in connectors.getFeatures() if f["zone_id"] == "1"])
+
+
+def _assert_zone_1_is_cut_off(workspace):
     run_and_wait(workspace)
     demand = example_model().demand
     cut_off = demand["trips"][(demand["origin"] == "1") | (demand["destination"] == "1")].sum()

@@ -63,7 +63,7 @@ class ProfileView(QWidget):
         if (line_id, direction) not in self._ways:
             direction = 0
         self._result, self.line_id, self.direction = result, line_id, direction
-        self.profile, self._selected = line_profile(result, line_id, direction), NO_ROW
+        self.profile, self._selected = line_profile(result, line_id, direction=direction), NO_ROW
         self._route = joined_wkb(result.segments["geometry"].iloc[self.profile["segment"][:-1]])
         is_one_line = ways["line_id"].nunique() == 1
         self.directions.clear()

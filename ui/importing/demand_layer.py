@@ -9,7 +9,7 @@ import pandas as pd
 from qgis.core import QgsProject, QgsVectorLayer
 
 from ...core.errors import Problem, raise_on_errors
-from ...core.io.geopackage import write_geopackage
+from ...core.io.geopackage.writer import write_geopackage
 from ...core.model.build import build_table
 from ...core.progress import Progress
 from ..inputs.snapshot import LayerSnapshot

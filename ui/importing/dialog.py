@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
 from ...core.errors import InputError, Problem
 from ...core.i18n import format_number, tr, translatable
 from ...core.io.completion import describe_import
-from ...core.io.model_files import write_model
+from ...core.io.model_writer import write_model
 from ...core.model.model import Model
 from ...core.progress import Progress
 from ..layers import is_open_in_project

@@ -8,7 +8,7 @@ from qgis.core import QgsSettings
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QPushButton, QWidget
 
 from ...core.i18n import tr
-from ...core.io.model_files import write_model
+from ...core.io.model_writer import write_model
 from ..importing.actions import import_actions
 from ..layers import is_open_in_project
 from ..messages import show_info, show_warning

@@ -12,7 +12,7 @@ from ...core.errors import InputError
 from ...core.i18n import tr
 from ...core.io.demand import read_demand
 from ...core.io.encodings import decode_text
-from ...core.io.geopackage import write_geopackage
+from ...core.io.geopackage.writer import write_geopackage
 from ...core.io.model_files import model_sources, read_model_settings
 from ...core.io.tables import file_format, list_layers, read_table
 from ...core.model.schema import TABLES, guess_place_fields

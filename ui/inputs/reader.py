@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 from ...core.errors import InputError, Problem
-from ...core.model.build import build_model
+from ...core.model.build import assemble_model
 from ...core.model.fingerprint import tables_digest
 from ...core.model.model import Model
 from ...core.model.raw import RawTable
@@ -59,7 +59,7 @@ class ModelReader:
                 self._tables[table] = (snapshot.stamp, snapshot.read(step))
             except InputError as error:
                 problems += error.problems
-        model = build_model(
+        model = assemble_model(
             {table: raw for table, (_, raw) in self._tables.items()},
             warnings=problems,
             unread=set(snapshots) - set(self._tables),

@@ -34,11 +34,11 @@ class ModelRunAlgorithm(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
     ) -> tuple[Model, dict[str, Any], Path | None]:
         """The model, the settings that were given, and the scenario's file."""
-        from ...core.io.model_files import read_model
+        from ...core.io.model_files import as_model
 
         settings = self.settings(parameters, context)
         settings.update(_class_settings(self.parameterAsString(parameters, "CLASSES", context)))
-        model = read_model(
+        model = as_model(
             self.model_path(parameters, context),
             demand=self.path(parameters, "DEMAND", context),
             matrix=self.parameterAsString(parameters, "MATRIX", context) or None,

@@ -48,7 +48,7 @@ class QuestionAlgorithm(PlainValuesAlgorithm):
     def execute(
         self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
     ) -> dict[str, Any]:
-        from ...core.io.answer_files import write_answer
+        from ...core.io.answer_files import write_for_map
         from ...core.io.result_files import read_result
 
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
@@ -58,6 +58,6 @@ class QuestionAlgorithm(PlainValuesAlgorithm):
         )
         answer, outputs = self.answer(result, parameters, context, progress.part(0.3, 0.9))
         progress.check()
-        if titles := write_answer(answer, path):
+        if titles := write_for_map(answer, path):
             self.show_layers(tr(self.title), path, titles)
         return {"OUTPUT": str(path), **outputs}

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QProgressBar, QWidget
 from ...core.analysis.result import Result
 from ...core.errors import InputError
 from ...core.i18n import tr
-from ...core.io.answer_files import write_answer
+from ...core.io.answer_files import write_for_map
 from ...core.progress import Progress
 from ..exploring.export import export_button
 from ..exploring.highlight import Highlight
@@ -135,7 +135,7 @@ class UnderstandPanel(QWidget):
         def answer_and_draw(progress: Progress) -> tuple[Any, dict[str, str]]:
             answer = work(progress.part(0, 0.9))
             progress.check()
-            titles = write_answer(answer, path)
+            titles = write_for_map(answer, path)
             if progress.is_cancelled():
                 remove(path)
             return answer, titles

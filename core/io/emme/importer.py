@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...errors import InputError, Problem, raise_on_errors
 from ...i18n import tr, translatable
-from ...model.build import build_model
+from ...model.build import assemble_model
 from ...model.findings import listing
 from ...model.model import Model
 from ...model.raw import WGS84, RawTable
@@ -83,7 +83,7 @@ def import_emme(
         "demand": _demand(export, matrices, zones, problems, progress),
         **walks,
     }
-    return build_model(tables, {"period_min": 60}, problems, progress=progress.part(0.8, 1))
+    return assemble_model(tables, {"period_min": 60}, problems, progress=progress.part(0.8, 1))
 
 
 def _with_headways(

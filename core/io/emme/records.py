@@ -16,7 +16,7 @@ from typing import TypeVar
 from ...errors import InputError, Problem
 from ...i18n import tr
 from ...progress import SILENT, Progress
-from ..csv_text import decode_text
+from ..encodings import decode_text
 
 _KINDS = "nodes|links|linkvertices|lines|modes|vehicles|functions|matrices|extra_attributes"
 _OPENING = re.compile(rf"(?:^|[\r\n])[^\w\r\n]*t[ \t]+({_KINDS})\b", re.IGNORECASE)

@@ -15,7 +15,7 @@ import pandas as pd
 from ...errors import InputError, Problem, raise_on_errors
 from ...geometry import line_wkb
 from ...i18n import tr
-from ...model.build import build_model
+from ...model.build import assemble_model
 from ...model.model import Model
 from ...model.setting import Setting
 from ...model.settings import Settings
@@ -93,7 +93,7 @@ def import_gtfs(
     warnings += [replace(problem, severity="warning") for problem in idle]
     tables = _joined(parts)
     rules = tables.pop("rules")
-    model = build_model(tables, stored, warnings, progress=progress.part(0.7, 0.75))
+    model = assemble_model(tables, stored, warnings, progress=progress.part(0.7, 0.75))
     model = with_tables(model, roads=roads, progress=progress.part(0.75, 0.9))
     return with_transfer_rules(model, rules, walking, progress.part(0.9, 1))
 

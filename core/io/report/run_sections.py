@@ -98,7 +98,7 @@ def profiles_section(result: Result) -> Html:
     for line in lines.head(_PROFILES).itertuples():
         rides = result.segments[result.segments["line_id"] == line.line_id]
         direction = int(rides["direction"].iloc[np.argmax(rides["volume"])])
-        chart = profile_chart(line_profile(result, line.line_id, direction), 700, 290)
+        chart = profile_chart(line_profile(result, line.line_id, direction=direction), 700, 290)
         title = tr(
             "{line}: every {headway} min",
             line=line.name,

@@ -9,7 +9,7 @@ from transit_assignment.core.analysis.profile import route_directions
 
 def test_each_direction_has_its_own_stops_and_loads():
     result = two_way_run()
-    out, back = line_profile(result, "L"), line_profile(result, "L", 1)
+    out, back = line_profile(result, "L"), line_profile(result, "L", direction=1)
     assert list(out["name"]) == ["Alto", "B", "Centro"]
     assert list(out["volume"]) == pytest.approx([150, 150, np.nan], nan_ok=True)
     assert list(back["stop_id"]) == ["C", "B", "A"]
@@ -31,7 +31,7 @@ def test_riders_stay_aboard_through_the_terminus_of_a_circular_line():
 )
 def test_what_does_not_exist_is_named(line, direction, cause):
     with pytest.raises(InputError, match=cause):
-        line_profile(circular_run({("C", "B"): 60}), line, direction)
+        line_profile(circular_run({("C", "B"): 60}), line, direction=direction)
 
 
 def test_the_way_back_may_be_another_line_of_the_route():

@@ -53,7 +53,7 @@ def test_the_overload_is_drawn_to_scale_and_only_where_there_is_one():
 
 
 def test_the_pointer_finds_the_stop_under_it():
-    chart = profile_chart(line_profile(two_way_run(), "L", 1), 600, 300)
+    chart = profile_chart(line_profile(two_way_run(), "L", direction=1), 600, 300)
     assert chart.mark_at(100, 150).text == "Centro\n120 on, 0 off\n120 aboard, 120% of capacity"
     assert chart.mark_at(580, 150).row == 2
     assert chart.mark_at(2, 2) is None

@@ -14,13 +14,14 @@ from transit_assignment import (
     trip_strategy,
     write_answer,
 )
-from transit_assignment.core.io.geopackage import read_geopackage_layer
+from transit_assignment.core.io.answer_files import write_for_map
+from transit_assignment.core.io.geopackage.reader import read_geopackage_layer
 
 
 def test_a_selection_is_saved_as_a_table_or_as_a_map_with_that_table(tmp_path):
     selection = select_riders(assign(spiess_florian()), line_id="L4")
     write_answer(selection, tmp_path / "riders.csv")
-    titles = write_answer(selection, tmp_path / "mapa ação.gpkg")
+    titles = write_for_map(selection, tmp_path / "mapa ação.gpkg")
     assert list(titles) == ["origins", "destinations", "corridors"]
     for trips in (
         pd.read_csv(tmp_path / "riders.csv"),
@@ -58,7 +59,7 @@ def test_a_run_in_which_nobody_rides_can_be_questioned(tmp_path, ask, drawn):
     tables = small_tables({"L": (60, "A", 5, "B")}, {("A", "B"): 1})
     tables["walk_links"].loc[0] = ["A", "B", 9]
     answer = ask(run_tables(tables))
-    assert list(write_answer(answer, tmp_path / "answer.gpkg")) == drawn
+    assert list(write_for_map(answer, tmp_path / "answer.gpkg")) == drawn
     write_answer(answer, tmp_path / "answer.csv")
     assert "geometry" not in pd.read_csv(tmp_path / "answer.csv")
 

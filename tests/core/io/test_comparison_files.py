@@ -18,7 +18,7 @@ from transit_assignment import (
     write_result,
 )
 from transit_assignment.cli.main import main
-from transit_assignment.core.io.geopackage import read_geopackage_layer
+from transit_assignment.core.io.geopackage.reader import read_geopackage_layer
 
 
 @pytest.fixture(scope="module")

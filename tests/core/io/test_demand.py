@@ -7,9 +7,9 @@ from support.tables import errors_of, trips_of
 from support.workbooks import write_xlsx
 from transit_assignment.core.gdal_calls import calling_gdal
 from transit_assignment.core.io.demand import list_matrices, read_demand
-from transit_assignment.core.io.hdf5_reader import has_h5py
-from transit_assignment.core.io.hdf5_writer import write_hdf5
-from transit_assignment.core.io.omx import write_omx
+from transit_assignment.core.io.omx.hdf5_reader import has_h5py
+from transit_assignment.core.io.omx.hdf5_writer import write_hdf5
+from transit_assignment.core.io.omx.matrices import write_omx
 from transit_assignment.core.progress import SILENT
 
 CELLS = np.array([[0, 5], [7.5, np.nan]])

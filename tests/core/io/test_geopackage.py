@@ -8,8 +8,9 @@ from shapely import wkb, wkt
 
 from support.tables import errors_of, typed
 from transit_assignment.core.gdal_calls import calling_gdal
-from transit_assignment.core.io import geopackage_index
-from transit_assignment.core.io.geopackage import read_geopackage_layer, write_geopackage
+from transit_assignment.core.io.geopackage import spatial_index
+from transit_assignment.core.io.geopackage.reader import read_geopackage_layer
+from transit_assignment.core.io.geopackage.writer import write_geopackage
 from transit_assignment.core.io.tables import list_layers, read_table
 
 LINES = ["LINESTRING (0 0, 1 1)", "MULTILINESTRING ((5 5, 6 7), (8 8, 9 9))"]
@@ -40,7 +41,7 @@ def test_layers_read_back(path):
 @pytest.mark.parametrize("count", [1, 51, 52, 3000])
 @pytest.mark.parametrize("packed", [True, False])
 def test_the_index_is_sound_and_finds_what_is_in_view(tmp_path, monkeypatch, count, packed):
-    monkeypatch.setattr(geopackage_index, "_may_pack", lambda *_: packed)
+    monkeypatch.setattr(spatial_index, "_may_pack", lambda *_: packed)
     stops = pd.DataFrame(np.random.default_rng(count).random((count, 2)), columns=["lon", "lat"])
     write_geopackage(tmp_path / "x.gpkg", {"stops": stops})
     in_view = "SELECT id - 1 FROM rtree_stops_geom WHERE maxx > 0.4 AND miny < 0.96 ORDER BY id"

@@ -12,8 +12,9 @@ from support.paths import ROOT, shared
 from support.tables import assert_same_tables, errors_of, full_model, trips_of
 from support.workbooks import write_xlsx
 from transit_assignment.core.errors import Cancelled
-from transit_assignment.core.io.geopackage import add_layer, write_geopackage
-from transit_assignment.core.io.model_files import model_sources, read_model, write_model
+from transit_assignment.core.io.geopackage.writer import add_layer, write_geopackage
+from transit_assignment.core.io.model_files import model_sources, read_model
+from transit_assignment.core.io.model_writer import write_model
 from transit_assignment.core.io.tables import list_layers
 from transit_assignment.core.model.checks import check_tables
 from transit_assignment.core.model.settings import Settings

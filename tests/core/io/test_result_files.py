@@ -15,8 +15,8 @@ from support.paths import ROOT
 from support.textbook import ROWS, textbook_model
 from transit_assignment import InputError, assign, read_result, write_result
 from transit_assignment.core.io.demand import read_demand
-from transit_assignment.core.io.geopackage import read_geopackage_layer
-from transit_assignment.core.io.omx import can_write_omx
+from transit_assignment.core.io.geopackage.reader import read_geopackage_layer
+from transit_assignment.core.io.omx.matrices import can_write_omx
 
 ODD_NAMES = ["=1+1", "<b>", "O'Higgins", 'São "João", 2']
 

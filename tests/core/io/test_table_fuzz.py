@@ -10,9 +10,10 @@ from support.tables import full_model, typed
 from support.workbooks import ods_parts, write_xlsx, write_zip, xlsx_parts
 from transit_assignment.core.errors import InputError
 from transit_assignment.core.io.demand import read_demand
-from transit_assignment.core.io.hdf5_reader import has_h5py
-from transit_assignment.core.io.model_files import read_model, write_model
-from transit_assignment.core.io.omx import write_omx
+from transit_assignment.core.io.model_files import read_model
+from transit_assignment.core.io.model_writer import write_model
+from transit_assignment.core.io.omx.hdf5_reader import has_h5py
+from transit_assignment.core.io.omx.matrices import write_omx
 from transit_assignment.core.model.checks import check_tables
 from transit_assignment.core.model.settings import Settings
 from transit_assignment.core.model.shapes import read_shape

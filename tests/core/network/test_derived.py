@@ -9,7 +9,8 @@ from support.sketch import Sketch, itinerary
 from transit_assignment.core.complete import complete_model
 from transit_assignment.core.errors import InputError
 from transit_assignment.core.example import example_model
-from transit_assignment.core.io.model_files import read_model, write_model
+from transit_assignment.core.io.model_files import read_model
+from transit_assignment.core.io.model_writer import write_model
 from transit_assignment.core.model.settings import Settings
 from transit_assignment.core.network.derived import generate_walk_links
 from transit_assignment.core.network.explode import build_network

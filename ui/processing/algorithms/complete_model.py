@@ -6,27 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsLineSymbol,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingParameterFileDestination,
-    QgsSingleSymbolRenderer,
 )
 
 from ....core.i18n import format_number, tr, translatable
 from ....core.model.settings import SETTINGS
 from ....core.progress import Progress
+from ...inputs.styles import make_generated_stand_out
 from ...layers import group_layers
 from ..base import Algorithm, Parameters
 
 _NETWORK_SETTINGS = [
     key for key, setting in SETTINGS.items() if setting.group == SETTINGS["detour_factor"].group
 ]
-_SYMBOLS = {
-    "walk_links": {"color": "#cc79a7", "width": "0.7"},
-    "connectors": {"color": "#d55e00", "width": "0.3", "line_style": "dash"},
-    "line_stops": {"color": "#0072b2", "width": "0.4"},
-}
+_GENERATED = ("walk_links", "connectors", "line_stops")
 
 
 class CompleteModel(Algorithm):
@@ -35,8 +30,8 @@ class CompleteModel(Algorithm):
     help = translatable(
         "Writes a copy of the model with the tables that a run would generate, as layers that you "
         "can see and edit. Open the copy, and runs use those layers as they are. Only their "
-        "fields count: moving a link on the map changes neither its stops nor its time. To start "
-        "from the layers picked in the dock, first save them as a model there."
+        "fields count: moving a link on the map changes neither its stops nor its time. For the "
+        "layers picked in the dock, use the button under Walks there."
     )
     _group = ""
 
@@ -51,7 +46,7 @@ class CompleteModel(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
     ) -> dict[str, Any]:
         from ....core.complete import complete_model
-        from ....core.io.model_files import write_model
+        from ....core.io.model_writer import write_model
         from ....core.model.schema import TABLES
 
         output = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
@@ -60,7 +55,7 @@ class CompleteModel(Algorithm):
         model = complete_model(source, settings, progress=progress.part(0, 0.8))
         write_model(model, output, progress=progress.part(0.8, 1))
         self.warn(model.warnings)
-        titles = {name: tr(TABLES[name].label) for name in _SYMBOLS}
+        titles = {name: tr(TABLES[name].label) for name in _GENERATED}
         for name, title in titles.items():
             if (table := getattr(model, name)) is not None:
                 self.feedback.pushInfo(f"{title}: {format_number(len(table))}")
@@ -75,5 +70,5 @@ class CompleteModel(Algorithm):
         # Unlike results, these layers are there to be edited.
         for name, layer in group_layers(self._group).items():
             layer.setReadOnly(False)
-            layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(_SYMBOLS[name])))
+            make_generated_stand_out(name, layer)
         return outputs

@@ -44,7 +44,7 @@ class _Import(PlainValuesAlgorithm):
         self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
     ) -> dict[str, Any]:
         from ....core.io.completion import describe_import
-        from ....core.io.model_files import write_model
+        from ....core.io.model_writer import write_model
 
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.refuse_if_open(path)

@@ -32,4 +32,4 @@ class LineProfile(QuestionAlgorithm):
         from ....core.analysis.profile import line_profile
 
         direction = int(self.parameterAsBoolean(parameters, "WAY_BACK", context))
-        return line_profile(result, self.text(parameters, "LINE", context), direction), {}
+        return line_profile(result, self.text(parameters, "LINE", context), direction=direction), {}

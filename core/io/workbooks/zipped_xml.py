@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Protocol
 from xml.parsers import expat
 
-from ..errors import InputError, Problem
-from ..i18n import tr
-from ..model.limits import MAX_SHEET_BYTES, check_bytes
-from ..progress import SILENT, Progress
+from ...errors import InputError, Problem
+from ...i18n import tr
+from ...model.limits import MAX_SHEET_BYTES, check_bytes
+from ...progress import SILENT, Progress
 
 _CHUNK_BYTES = 1 << 20
 _BEST_REAL_COMPRESSION = 300

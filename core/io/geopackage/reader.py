@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, Problem
-from ..i18n import tr
-from ..model.limits import check_shape
-from ..model.raw import RawTable
-from ..progress import SILENT, Progress
-from .encodings import decode_text
-from .geopackage_sql import quote, run
+from ...errors import InputError, Problem
+from ...i18n import tr
+from ...model.limits import check_shape
+from ...model.raw import RawTable
+from ...progress import SILENT, Progress
+from ..encodings import decode_text
+from .sql import quote, run
 
 _ROWS_AT_ONCE = 500
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)

@@ -12,8 +12,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..gdal_calls import calling_gdal, has_gdal, opened
-from .encodings import decode_text
+from ...gdal_calls import calling_gdal, has_gdal, opened
+from ..encodings import decode_text
 
 _HEAP = b"GCOL\x01\x00\x00\x00"
 _HEAP_ENTRY = struct.Struct("<H6xQ")

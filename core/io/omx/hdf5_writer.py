@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import Cancelled
-from ..gdal_calls import calling_gdal, has_gdal, opened
-from ..progress import SILENT, Progress
+from ...errors import Cancelled
+from ...gdal_calls import calling_gdal, has_gdal, opened
+from ...progress import SILENT, Progress
 from .hdf5_reader import has_h5py
 
 Attributes = Mapping[str, "str | list[int]"]

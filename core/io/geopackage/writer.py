@@ -14,14 +14,11 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
-from ..model.shapes import Kind
-from ..progress import SILENT, Progress
-from .atomic import replacing
-from .geopackage_index import add_spatial_index
-from .geopackage_reader import read_geopackage_layer
-from .geopackage_sql import CORE_TABLES, STYLE_COLUMNS, insert_rows, quote, run
-
-__all__ = ["add_layer", "drop_layer", "point_geometry", "read_geopackage_layer", "write_geopackage"]
+from ...model.shapes import Kind
+from ...progress import SILENT, Progress
+from ..atomic import replacing
+from .spatial_index import add_spatial_index
+from .sql import CORE_TABLES, STYLE_COLUMNS, insert_rows, quote, run
 
 _SRS_ID = 4326
 _HEADER = struct.pack("<2sBBi", b"GP", 0, 1, _SRS_ID)

@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from ..model.limits import MAX_SHEET_CELLS, check_shape
+from ...model.limits import MAX_SHEET_CELLS, check_shape
 
 
 class Sheet:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ..progress import Progress
+from ...progress import Progress
 from .sheet import Sheet
 from .zipped_xml import parse
 

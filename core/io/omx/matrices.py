@@ -11,17 +11,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import Cancelled, InputError, Problem
-from ..i18n import format_number, tr
-from ..model.limits import MAX_ROWS, check_rows
-from ..model.raw import RawTable
-from ..model.schema import guess_fields
-from ..model.values import to_texts
-from ..progress import SILENT, Progress
-from .atomic import replacing
+from ...errors import Cancelled, InputError, Problem
+from ...i18n import format_number, tr
+from ...model.limits import MAX_ROWS, check_rows
+from ...model.raw import RawTable
+from ...model.schema import guess_fields
+from ...model.values import to_texts
+from ...progress import SILENT, Progress
+from ..atomic import replacing
+from ..vector_files import missing_library
 from .hdf5_reader import Hdf5File, open_hdf5
 from .hdf5_writer import Attributes, can_write_hdf5, write_hdf5
-from .vector_files import missing_library
 
 _CELLS_AT_ONCE = 2_000_000
 _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,8}")

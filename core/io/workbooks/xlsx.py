@@ -14,8 +14,8 @@ from functools import lru_cache
 
 import pandas as pd
 
-from ..i18n import tr
-from ..progress import Progress
+from ...i18n import tr
+from ...progress import Progress
 from .sheet import Sheet
 from .zipped_xml import elements, parse
 

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.shapes import read_shape
-from .geopackage_sql import INDEX_TRIGGERS, insert_rows, quote, run
+from ...model.shapes import read_shape
+from .sql import INDEX_TRIGGERS, insert_rows, quote, run
 
 _VERTICES_START = {b"\x01\x01\x00\x00\x00": 5, b"\x01\x02\x00\x00\x00": 9}
 """In the WKB of a plain point and of a plain line."""

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import InputError, Problem
-from ..gdal_calls import has_gdal
-from ..i18n import tr
-from ..model.headers import table_from_grid
-from ..model.raw import RawTable
-from ..progress import SILENT, Progress
+from ...errors import InputError, Problem
+from ...gdal_calls import has_gdal
+from ...i18n import tr
+from ...model.headers import table_from_grid
+from ...model.raw import RawTable
+from ...progress import SILENT, Progress
+from ..vector_files import missing_library, read_vector_layer, vector_layers
 from . import ods, xlsx
-from .vector_files import missing_library, read_vector_layer, vector_layers
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 """How an .xls file starts."""

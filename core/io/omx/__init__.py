@@ -1,0 +1,1 @@
+"""Open Matrix files, and the HDF5 that holds them."""
