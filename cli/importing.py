@@ -151,8 +151,8 @@ def _estimate_arguments(parser: ArgumentParser) -> None:
 
 def _estimate(args: Namespace, console: Console) -> None:
     from ..core.analysis.gravity import fit_gravity
-    from ..core.io.completion import check_estimate_path
     from ..core.io.csv_text import write_csv
+    from ..core.io.estimate_files import check_estimate_path
     from ..core.io.model_files import read_model
 
     check_estimate_path(args.out)

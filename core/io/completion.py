@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
-from pathlib import Path
 
-from ..errors import InputError, Problem, raise_on_errors
+from ..errors import Problem, raise_on_errors
 from ..i18n import format_number, tr
 from ..model.build import build_table
 from ..model.model import Model
@@ -34,14 +33,6 @@ def with_tables(
         raw = read_demand_table(demand, matrix=matrix, progress=progress)
         tables["demand"] = build_table("demand", raw, tables, problems)
     return replace(model, warnings=tuple(raise_on_errors(problems)), **tables)
-
-
-def check_estimate_path(path: Path) -> None:
-    """Before the work, and so that a slip cannot write the estimate over the model."""
-    if path.suffix.lower() != ".csv":
-        raise InputError(
-            tr("The estimate is written as a CSV file. Give it a name ending in .csv.")
-        )
 
 
 def describe_import(model: Model) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from .versions import check_format_version
 
 FORMAT_VERSION = 1
 MAX_BYTES = 20_000_000
+_KEYS = {"format_version", *(declared.name for declared in fields(Scenario))}
 
 
 def read_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -41,11 +42,19 @@ def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 
 
 def check_scenario_path(path: str | os.PathLike[str]) -> None:
-    """Refuse to write over a folder, or over a file that cannot be a scenario, such as a model."""
+    """Refuse to write over a folder, a newer scenario or another kind of file, as model.json is."""
     target = Path(path)
     if target.is_dir() or (target.exists() and target.suffix.lower() != ".json"):
         cause = tr("it exists and is not a scenario file; choose a name that ends in .json")
         raise InputError(Problem(cause, str(target)))
+    try:
+        data = _load(target)
+    except InputError:
+        return  # Nothing is there, or a damaged file that can only be written again.
+    if not isinstance(data, dict) or not (set(data) <= _KEYS or "lines" in data):
+        cause = tr("it exists and is not a scenario file; choose another name")
+        raise InputError(Problem(cause, str(target)))
+    _check_version(data, str(target))
 
 
 def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
@@ -55,11 +64,15 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
 
 def scenario_from_json(data: object) -> Scenario:
     if isinstance(data, dict):
-        data = dict(data)
-        version = data.pop("format_version", FORMAT_VERSION)
-        version = FORMAT_VERSION if to_text(version) == str(FORMAT_VERSION) else version
-        check_format_version(version, FORMAT_VERSION, "scenario")
+        _check_version(data, "scenario")
+        data = {key: value for key, value in data.items() if key != "format_version"}
     return Scenario.from_dict(data)
+
+
+def _check_version(data: dict[str, Any], what: str) -> None:
+    version = data.get("format_version", FORMAT_VERSION)
+    if to_text(version) != str(FORMAT_VERSION):
+        check_format_version(version, FORMAT_VERSION, what)
 
 
 def _load(path: Path) -> object:

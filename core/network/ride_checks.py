@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import Problem
 from ..i18n import format_number, tr
-from ..model.findings import Findings, shorten
+from ..model.findings import Findings, Severity, shorten
 from ..model.locations import locator
 from ..model.model import Model
 from ..model.settings import Settings
@@ -55,15 +55,26 @@ def quoting(ids: pd.Series) -> Callable[[int], str]:
 def _lines_left_out(model: Model, rides: Rides, settings: Settings) -> list[Problem]:
     findings = Findings("lines", model.lines.index, locate=locator(model, "lines"))
     line_id = quoting(model.lines["line_id"])
+    is_left_out = ~np.isin(np.arange(len(model.lines)), [run.line for run in rides.runs])
+    listed = () if model.line_stops is None else model.line_stops["line_id"]
+    is_drawn = (model.lines["geometry"].notna() & ~model.lines["line_id"].isin(listed)).to_numpy()
+    severity: Severity = "warning" if rides.runs else "error"
     findings.add_rows(
-        ~np.isin(np.arange(len(model.lines)), [run.line for run in rides.runs]),
+        is_left_out & ~is_drawn,
+        lambda at: tr(
+            "line '{line}' is left out: it has fewer than two rows in line_stops", line=line_id(at)
+        ),
+        severity,
+    )
+    findings.add_rows(
+        is_left_out & is_drawn,
         lambda at: tr(
             "line '{line}' is left out: fewer than two stops lie within {metres} m of it "
             "(stop_tolerance_m)",
             line=line_id(at),
             metres=format_number(settings.stop_tolerance_m),
         ),
-        "warning" if rides.runs else "error",
+        severity,
     )
     return findings.problems
 

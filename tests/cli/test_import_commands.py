@@ -62,3 +62,15 @@ def test_emme_and_route_sets_run_as_imported(files):
     tables = "nodes.txt links.txt routes.txt --demand demand.txt"
     assert command(f"import-routes {tables} --name long --out b.gpkg") == 0
     assert summary(files, "b.gpkg")["boardings"] == 30
+
+
+def test_an_estimate_replaces_only_an_earlier_estimate(files, capsys):
+    assert command(f"import-gtfs feed.zip {MORNING} --zones zones.txt --out city") == 0
+    estimate = "estimate-demand city --productions pop --attractions jobs --out"
+    zones = (files / "city" / "zones.csv").read_bytes()
+    assert command(f"{estimate} city/zones.csv") == 2
+    assert "is not an estimate" in capsys.readouterr().err
+    assert (files / "city" / "zones.csv").read_bytes() == zones
+    for trips in (10, 20):
+        assert command(f"{estimate} city/demand.csv --total-trips {trips}") == 0
+        assert summary(files, "city")["trips"] == pytest.approx(trips)

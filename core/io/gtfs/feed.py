@@ -19,6 +19,9 @@ from .timetable import Timetable
 _NOT_AVAILABLE = 1
 """The pickup or drop-off type that forbids it. With the other types riders have only to ask."""
 
+_NEIGHBOUR_DEGREES = 3
+"""No real stop is this near to 0, 0: the nearest coast is 5 degrees away."""
+
 
 @dataclass(frozen=True, eq=False)
 class Feed:
@@ -75,11 +78,18 @@ def _read_stops(files: FeedFiles) -> pd.DataFrame:
             "station": table.text("parent_station"),
         }
     )
-    stops.loc[(stops["lon"] == 0) & (stops["lat"] == 0), ["lon", "lat"]] = np.nan
+    stops.loc[_is_placeholder(stops), ["lon", "lat"]] = np.nan
     station = stops.set_index("stop_id").reindex(stops["station"]).reset_index(drop=True)
     stops["name"] = stops["name"].where(stops["name"] != "", station["name"].fillna(""))
     stops = stops.fillna(station[["lon", "lat"]])
     return stops.dropna(subset=["lon", "lat"]).reset_index(drop=True)
+
+
+def _is_placeholder(stops: pd.DataFrame) -> pd.Series:
+    """Feeds put 0, 0 for an unknown position. In an invented town around that point it is real."""
+    degrees_away = np.hypot(stops["lon"], stops["lat"])
+    has_neighbours = ((degrees_away > 0) & (degrees_away < _NEIGHBOUR_DEGREES)).any()
+    return (degrees_away == 0) & (not has_neighbours)
 
 
 def _read_routes(files: FeedFiles) -> pd.DataFrame:

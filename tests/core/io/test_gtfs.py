@@ -285,3 +285,9 @@ def test_the_scan_offers_the_days_with_service_and_the_busiest_hour(tmp_path):
     assert list(service.timetables[0].daily_departures) == [3] * 5
     assert (day_text(service.busiest.day), service.busiest.start) == (WEDNESDAY, 17 * 3600)
     assert service.modes == ["bus"]
+
+
+@pytest.mark.parametrize(("start", "served"), [(0, ["A", "B", "007"]), (10, ["B", "007"])])
+def test_a_stop_at_0_0_is_real_only_if_the_others_are_near(imported, start, served):
+    stops = f"stop_id,stop_lat,stop_lon\nA,0,0\nB,0,{start}.01\n007,0,{start}.04\n"
+    assert list(imported(stops=stops).line_stops["stop_id"]) == served

@@ -142,3 +142,28 @@ def test_any_damage_gives_a_scenario_or_a_message(path):
         if accepted % 4 == 0:
             assert all(problem.cause for problem in check_model(model, scenario=scenario))
     assert 30 < accepted < 300
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"format_version": 1, "settings": {"period_min": 120}}', "not a scenario file"),
+        ('{"type": "FeatureCollection", "name": "stops", "features": []}', "not a scenario file"),
+        ("[1, 2]", "not a scenario file"),
+        ('{"format_version": 2, "lines": {}}', "newer version"),
+    ],
+)
+def test_other_json_files_and_newer_scenarios_are_not_replaced(tmp_path, text, cause):
+    path = tmp_path / "model.json"
+    path.write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=cause):
+        write_scenario(Scenario("Plan"), path)
+    assert path.read_text(encoding="utf-8") == text
+
+
+@pytest.mark.parametrize("text", ["", '{"name": "Old"}', '{"lines": {}, "nmae": ""}', '{"lines":'])
+def test_a_scenario_is_replaced_even_if_damaged(tmp_path, text):
+    path = tmp_path / "plan.json"
+    path.write_text(text, encoding="utf-8")
+    write_scenario(Scenario("Plan"), path)
+    assert read_scenario(path).name == "Plan"

@@ -60,3 +60,9 @@ def test_a_stop_is_reported_if_no_line_and_no_walk_uses_it():
     sketch = street().line("1", "A B")
     assert [str(p) for p in problems_of(sketch)] == ["stops, row 4: stop 'C' is served by no line"]
     assert problems_of(sketch.add("walk_links", from_stop="B", to_stop="C", time_min=9)) == []
+
+
+def test_a_line_with_one_call_is_blamed_on_its_itinerary_and_not_on_the_tolerance():
+    (problem,) = street().line("1", "A B C").line("2", "A").network().warnings
+    assert (problem.table, problem.row, problem.is_error) == ("lines", 3, False)
+    assert "fewer than two rows in line_stops" in problem.cause

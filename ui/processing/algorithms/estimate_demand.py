@@ -41,8 +41,8 @@ class EstimateDemand(PlainValuesAlgorithm):
         self, parameters: Parameters, context: QgsProcessingContext, progress: Progress
     ) -> dict[str, Any]:
         from ....core.analysis.gravity import fit_gravity
-        from ....core.io.completion import check_estimate_path
         from ....core.io.csv_text import write_csv
+        from ....core.io.estimate_files import check_estimate_path
         from ....core.io.model_files import read_model
 
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
