@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProject
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QPushButton, QToolButton, QWidget
 
 from ...core.i18n import tr
 from ...core.model.schema import TABLES
@@ -13,8 +13,7 @@ from ..layers import output_layers
 from ..widgets import Notice, column
 from ..workspace import Workspace
 from .table_picker import TablePicker
-
-_TUCKED_AWAY = ("connectors", "walk_links")
+from .walks import WALKS, generate_walks
 
 
 class InputsPanel(QgsCollapsibleGroupBoxBasic):
@@ -26,9 +25,12 @@ class InputsPanel(QgsCollapsibleGroupBoxBasic):
         main, more = _grid(), _grid()
         self._more.setLayout(more)
         self.pickers = {
-            table: TablePicker(table, self._inputs, more if table in _TUCKED_AWAY else main, self)
+            table: TablePicker(table, self._inputs, more if table in WALKS else main, self)
             for table in TABLES
         }
+        self.generate_button = QPushButton(tr("Generate as layers, to edit"))
+        self.generate_button.clicked.connect(lambda: generate_walks(workspace))
+        more.addWidget(self.generate_button, more.rowCount(), 1)
         self.more_button = QToolButton()
         self.more_button.setAutoRaise(True)
         self.more_button.setCheckable(True)
@@ -60,9 +62,11 @@ class InputsPanel(QgsCollapsibleGroupBoxBasic):
         self.more_button.setArrowType(
             Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow
         )
-        is_given = any(self._inputs.layer(table) is not None for table in _TUCKED_AWAY)
+        given = [self._inputs.layer(table) is not None for table in WALKS]
+        has_network = not set(self._inputs.missing()) - {"demand"}
+        self.generate_button.setEnabled(has_network and not all(given))
         self.more_button.setText(
-            tr("Walks: from your layers") if is_given else tr("Walks: generated")
+            tr("Walks: from your layers") if any(given) else tr("Walks: generated")
         )
         self.notice.say(self._what_is_missing() if self._inputs.layers() else "")
 

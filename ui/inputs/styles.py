@@ -1,4 +1,4 @@
-"""Quiet styles for the layers of a model, so that results stand out over them."""
+"""Styles for the layers of a model: quiet, so that results stand out, unless just generated."""
 
 from __future__ import annotations
 
@@ -27,6 +27,11 @@ _STYLES = {
     ("connectors", LINE_GEOMETRY): _WALK,
     ("walk_links", LINE_GEOMETRY): _WALK,
 }
+_GENERATED = {
+    "walk_links": {"color": "#cc79a7", "width": "0.7"},
+    "connectors": {"color": "#d55e00", "width": "0.3", "line_style": "dash"},
+    "line_stops": {"color": "#0072b2", "width": "0.4"},
+}
 _SYMBOLS = {
     POINT_GEOMETRY: QgsMarkerSymbol,
     LINE_GEOMETRY: QgsLineSymbol,
@@ -40,3 +45,7 @@ def apply_quiet_style(table: str, layer: QgsVectorLayer) -> None:
     if style and not layer.loadDefaultStyle()[1]:
         symbol = _SYMBOLS[layer.geometryType()].createSimple(style)
         layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def make_generated_stand_out(table: str, layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(_GENERATED[table])))
