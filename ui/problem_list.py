@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
@@ -14,7 +15,8 @@ from ..core.errors import Problem
 from ..core.i18n import format_number, tr
 from ..core.model.schema import TABLES
 from . import canvas
-from .inputs.snapshot import feature_id
+from .inputs.snapshot import LayerSnapshot
+from .tasks import start_task
 from .workspace import Workspace
 
 _MOST_SHOWN = 200
@@ -62,28 +64,34 @@ class ProblemList(QLabel):
         problem = self.problems[number]
         label = tr(TABLES[problem.table].label) if problem.table in TABLES else problem.table
         text = html.escape(str(replace(problem, table=label)))
-        if problem.location is None and self._feature(problem) is None:
+        if problem.location is None and self._layer(problem) is None:
             return text
         return f'{text} <a href="{number}">{tr("Show")}</a>'
 
-    def _feature(self, problem: Problem) -> tuple[QgsVectorLayer, int] | None:
-        layer = self._workspace.inputs.layer(problem.table)
-        if layer is None or problem.row is None:
-            return None
-        return layer, feature_id(layer, problem.row)
+    def _layer(self, problem: Problem) -> QgsVectorLayer | None:
+        return None if problem.row is None else self._workspace.inputs.layer(problem.table)
 
     def _go_to(self, problem: Problem) -> None:
-        iface, feature = self._workspace.iface, self._feature(problem)
-        if feature is not None:
-            layer, number = feature
-            node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
-            if node is not None:
-                node.setItemVisibilityCheckedParentRecursive(True)
-                iface.setActiveLayer(layer)
-            layer.selectByIds([number])
         if problem.location is not None:
             self._workspace.zoom_to(problem.location, flash=True)
-        elif feature is not None:
+        layer, fields = self._layer(problem), self._workspace.inputs.picked_fields(problem.table)
+        if layer is not None and problem.row is not None:
+            find = partial(LayerSnapshot(problem.table, layer, fields).feature_id, problem.row)
+            start_task(tr("Show"), find, partial(self._select, problem), hidden=True)
+
+    def _select(self, problem: Problem, number: int | None) -> None:
+        iface, layer = self._workspace.iface, self._layer(problem)
+        if layer is None:
+            return
+        if number is None:
+            iface.showAttributeTable(layer)
+            return
+        node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+        if node is not None:
+            node.setItemVisibilityCheckedParentRecursive(True)
+            iface.setActiveLayer(layer)
+        layer.selectByIds([number])
+        if problem.location is None:
             geometry = layer.getFeature(number).geometry()
             if geometry.isEmpty():
                 iface.showAttributeTable(layer, f"$id = {number}")

@@ -26,7 +26,8 @@ from ..layers import layer_file
 
 TEXT_SUFFIXES = (".csv", ".tsv")
 # Our own readers are faster on these, and cope with title rows, encodings and decimal commas.
-_READ_FROM_FILE = (*TEXT_SUFFIXES, ".gpkg", ".xlsx", ".xls", ".ods", ".pbf")
+_SHEETS = (*TEXT_SUFFIXES, ".xlsx", ".xls", ".ods")
+_READ_FROM_FILE = (*_SHEETS, ".gpkg", ".pbf")
 _ROWS_BETWEEN_CHECKS = 2000
 
 
@@ -58,6 +59,20 @@ class LayerSnapshot:
             return raw
         fields = {**guess_fields(self._table, list(raw.frame.columns)), **self._fields}
         return replace(raw, fields={column: name for column, name in fields.items() if name})
+
+    def feature_id(self, row: int, progress: Progress) -> int | None:
+        """The feature that a problem's row names, if there is one."""
+        is_sheet = self._file is not None and self._file[0].suffix.lower() in _SHEETS
+        try:
+            raw = self._read_file(progress) if is_sheet else None
+        except InputError:
+            return None
+        if raw is None:
+            return row
+        # QGIS skips some blank rows and may take a title for the header, so count from the end.
+        features = _frame(self._features, self._names, False, progress)
+        filled = [number for number, *cells in features.itertuples() if any(map(_is_filled, cells))]
+        return dict(zip(raw.frame.index[::-1], filled[::-1])).get(row)
 
     def _read_file(self, progress: Progress) -> RawTable | None:
         """None if QGIS sees more in the file than we do, such as a GeoPackage's fid field."""
@@ -112,12 +127,6 @@ def layer_stamp(layer: QgsVectorLayer, fields: Mapping[str, str]) -> Hashable | 
     )
 
 
-def feature_id(layer: QgsVectorLayer, row: int) -> int:
-    """The feature that a problem's row names. In a CSV, only the rows count the header."""
-    file = _plain_file(layer)
-    return row - 1 if file and file[0].suffix.lower() in TEXT_SUFFIXES else row
-
-
 def _plain_file(layer: QgsVectorLayer) -> tuple[Path, str | None] | None:
     """The file and the table in it, if the layer shows just what they hold."""
     if layer.providerType() != "ogr" or layer.isModified() or _has_computed_fields(layer):
@@ -158,6 +167,11 @@ def _frame(source: Any, names: list[str], with_geometry: bool, progress: Progres
             shapes.append(None if geometry.isEmpty() else bytes(geometry.asWkb()))
     frame = pd.DataFrame(rows, index=ids, columns=names, dtype=object)
     return frame.assign(geometry=shapes) if with_geometry else frame
+
+
+def _is_filled(cell: Any) -> bool:
+    """Under a title, QGIS may not know the separator, and leave it in the cells."""
+    return cell is not None and bool(str(cell).strip(" \t;,|"))
 
 
 def _value(value: Any) -> Any:
