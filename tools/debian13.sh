@@ -36,5 +36,6 @@ inside() {
     chroot "$folder" env --chdir=/src/checkout --unset=DISPLAY --unset=PYTHONPATH --unset=TMPDIR \
         HOME=/root LANG=C.UTF-8 PYTHONPYCACHEPREFIX=/tmp/pycache "$@"
 }
-inside sh tools/apt-install.sh $(cat "$checkout/tools/debian-packages.txt") python3-pytest
+inside sh tools/apt-install.sh $(cat "$checkout/tools/debian-packages.txt") \
+    python3-pip python3-pytest python3-setuptools
 inside "$@"
