@@ -60,15 +60,7 @@ def _run(args: Namespace, console: Console) -> None:
     console.say(stop_sentence(result.summary))
     for section in summary_sections(result.summary):
         console.say_rows(*section)
-    console.say()
-    console.report(summary_warnings(result.summary))
-    console.say(
-        tr(
-            "The results are in {folder}. Open {name} in QGIS for the map.",
-            folder=args.out,
-            name=MAP_FILE,
-        )
-    )
+    console.conclude(summary_warnings(result.summary), args.out, MAP_FILE)
 
 
 def _check(args: Namespace, console: Console) -> int:

@@ -37,15 +37,7 @@ def _compare(args: Namespace, console: Console) -> None:
     console.say(headline(comparison))
     title = "A: {}   B: {}".format(*comparison.names)
     console.say_rows(title, [("", "A", "B", tr("Difference"), "%", ""), *rows])
-    console.say()
-    console.report(comparison.warnings)
-    console.say(
-        tr(
-            "The results are in {folder}. Open {name} in QGIS for the map.",
-            folder=args.out,
-            name=MAP_FILE,
-        )
-    )
+    console.conclude(comparison.warnings, args.out, MAP_FILE)
 
 
 def _report(args: Namespace, console: Console) -> None:

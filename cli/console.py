@@ -53,6 +53,18 @@ class Console:
         for problem in sorted(problems, key=lambda problem: problem.is_error):
             self.complain(_problem_line(problem))
 
+    def conclude(self, warnings: Iterable[Problem], folder: Path, map_file: str) -> None:
+        """The last words of a command that writes a folder with a map."""
+        self.say()
+        self.report(warnings)
+        self.say(
+            tr(
+                "The results are in {folder}. Open {name} in QGIS for the map.",
+                folder=folder,
+                name=map_file,
+            )
+        )
+
     def erase_bar(self) -> None:
         with self._lock:
             if self._bar_length:

@@ -39,3 +39,12 @@ def format_number(value: float, decimals: int = 0) -> str:
     """Write a number as the language does: 1,234.5 or 1.234,5."""
     text = f"{value:,.{decimals}f}"
     return text.translate(str.maketrans(",.", ".,")) if _language == "pt_BR" else text
+
+
+def format_percent(share: float) -> str:
+    return f"{format_number(100 * share)}%"
+
+
+def format_trips(trips: float) -> str:
+    """Trips in a message: a few keep their fraction, so that the user can find them."""
+    return format_number(trips, 0 if trips >= 100 or trips % 1 == 0 else 2)

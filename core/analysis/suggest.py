@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Problem, raise_on_errors
-from ..i18n import format_number, tr
+from ..i18n import format_number, format_percent, tr
 from ..io.model_files import as_model
 from ..io.scenario_files import read_scenario
 from ..model.model import Model, settings_for
@@ -24,7 +24,7 @@ from ..run import assign
 from .headway_sizing import HeadwaySizer
 from .lookup import line_position
 from .result import Result
-from .suggest_goal import Goal, obstacles, percent, verdict
+from .suggest_goal import Goal, obstacles, verdict
 
 _ROUNDS = 12
 _TRIMMING_ROUNDS = 4
@@ -105,7 +105,7 @@ def suggest_frequencies(
     best = _search(start, goal, try_out)
     lines = _before_and_after(start.lines, best)
     message = "\n".join([verdict(lines, goal), *obstacles(best, goal)])
-    name = tr("Suggested for {target}", target=percent(target))
+    name = tr("Suggested for {target}", target=format_percent(target))
     proposal = replace(propose(best["headway_min"].to_numpy()), name=name)
     return Suggestion(proposal, lines, not goal.over(best).any(), message)
 

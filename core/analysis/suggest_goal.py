@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..i18n import format_number, tr
+from ..i18n import format_number, format_percent, tr
 from .headway_sizing import HeadwaySizer
 from .result import Result
 
@@ -58,9 +58,9 @@ class Goal:
 def verdict(lines: pd.DataFrame, goal: Goal) -> str:
     judged, over = lines[goal.sizer.judged], goal.over(lines)
     loads = {
-        "target": percent(goal.target),
-        "peak": percent(judged["peak_load_factor"].max()),
-        "before": percent(judged["peak_load_factor_before"].max()),
+        "target": format_percent(goal.target),
+        "peak": format_percent(judged["peak_load_factor"].max()),
+        "before": format_percent(judged["peak_load_factor_before"].max()),
     }
     change = lines["headway_min"] - lines["headway_min_before"]
     if over.any():
@@ -110,11 +110,7 @@ def obstacles(lines: pd.DataFrame, goal: Goal) -> Iterator[str]:
 def _fullest(lines: pd.DataFrame) -> str:
     named = lines.nlargest(_MOST_NAMED, "peak_load_factor")
     listed = ", ".join(
-        f"{line.line_id} ({percent(line.peak_load_factor)})" for line in named.itertuples()
+        f"{line.line_id} ({format_percent(line.peak_load_factor)})" for line in named.itertuples()
     )
     others = len(lines) - len(named)
     return tr("{lines} and {count} more", lines=listed, count=others) if others else listed
-
-
-def percent(share: float) -> str:
-    return f"{format_number(100 * share)}%"

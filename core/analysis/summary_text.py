@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..errors import Problem
-from ..i18n import format_number, tr, translatable
+from ..i18n import format_number, format_percent, tr, translatable
 from .trips import REASONS
 
 _SEGMENTS_NAMED = 3
@@ -157,9 +157,7 @@ def _trip_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 def _service_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     rows = []
     if summary["max_load_factor"] is not None:
-        rows.append(
-            (tr("Highest load factor"), f"{format_number(100 * summary['max_load_factor'])}%")
-        )
+        rows.append((tr("Highest load factor"), format_percent(summary["max_load_factor"])))
         rows += _rows(summary, _OVERLOAD)
     rows += _rows(summary, _SERVICE)
     if summary["revenue"]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
+from .. import groups
 from ..assignment.equilibrium import Equilibrium, Flows
 from ..network.network import Network
 
@@ -69,14 +70,14 @@ class Totals:
         fare = lines["fare"].to_numpy(dtype=float)
 
         def total(values: np.ndarray) -> np.ndarray:
-            return _sum_by(self._line, values, len(lines))
+            return groups.total(self._line, values, len(lines))
 
         def at_peak(values: np.ndarray, blank: object) -> np.ndarray:
             column = np.full(len(lines), blank, dtype=values.dtype)
             column[self._line[peak]] = values[peak]
             return column
 
-        peak = _largest_of_each(self._line, volume)
+        peak = groups.least_in_group(self._line, -volume)
         cycle_min = total(self._minutes)
         return lines[
             ["line_id", "name", "route_id", "mode", "headway_min", "vehicle_capacity"]
@@ -106,10 +107,10 @@ class Totals:
         stops = self._network.stops
 
         def boardings(flows: Flows) -> np.ndarray:
-            return _sum_by(self._from, flows.boardings, len(stops))
+            return groups.total(self._from, flows.boardings, len(stops))
 
         def alightings(flows: Flows) -> np.ndarray:
-            return _sum_by(self._to, flows.alightings, len(stops))
+            return groups.total(self._to, flows.alightings, len(stops))
 
         return stops[["stop_id", "name"]].assign(
             boardings=boardings(self._flows),
@@ -124,7 +125,7 @@ class Totals:
 
     def corridors(self) -> pd.DataFrame:
         # Lines may take different streets between two stops: the busiest one draws the corridor.
-        busiest = _largest_of_each(self._corridor, self._flows.volume)
+        busiest = groups.least_in_group(self._corridor, -self._flows.volume)
         names = self._network.stops["name"].to_numpy(dtype=object)
         start, end = self._from[busiest], self._to[busiest]
         every_segment = np.arange(len(self._line))
@@ -152,7 +153,7 @@ class Totals:
 
         def trips(end: str, rows: pd.DataFrame) -> np.ndarray:
             zone = pd.Index(zones["zone_id"]).get_indexer(rows[end])
-            return _sum_by(zone, rows["trips"].to_numpy(dtype=float), len(zones))
+            return groups.total(zone, rows["trips"].to_numpy(dtype=float), len(zones))
 
         return zones[["zone_id", "name"]].assign(
             trips_from=trips("origin", demand),
@@ -169,7 +170,7 @@ class Totals:
         """The loads on corridors or road links, where ``segment[i]`` runs over ``place[i]``."""
 
         def total(values: np.ndarray) -> np.ndarray:
-            return _sum_by(place, values[segment], places)
+            return groups.total(place, values[segment], places)
 
         fullest = np.full(places, np.nan)
         np.fmax.at(fullest, place, self._load_factor[segment])
@@ -206,14 +207,3 @@ def class_suffixes(classes: Iterable[str]) -> dict[str, str]:
             suffix += "_"
         suffixes[name] = suffix
     return suffixes
-
-
-def _sum_by(group: np.ndarray, values: np.ndarray, groups: int) -> np.ndarray:
-    # With no values at all, bincount gives integers.
-    return np.bincount(group, weights=values, minlength=groups).astype(float)
-
-
-def _largest_of_each(group: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The position of each group's largest value, the first on a tie, in group order."""
-    order = np.lexsort((-values, group))
-    return order[np.unique(group[order], return_index=True)[1]]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Problem
-from ..i18n import format_number, tr
+from ..i18n import format_number, format_trips, tr
 from .findings import Findings, listing, shorten
 from .locations import locator
 from .model import Model
@@ -198,13 +198,13 @@ def _check_demand_zones(
     names = pd.unique(ends.to_numpy()[unknown])
     trips = demand["trips"][rows].clip(0, _ABSURD).sum()
     found = {
-        "trips": _trips_text(trips * settings.demand_scale),
+        "trips": format_trips(trips * settings.demand_scale),
         "count": format_number(len(names)),
         "zones": listing(names),
     }
     unscaled = ""
     if settings.demand_scale != 1:
-        unscaled = " " + tr("({trips} before the demand factor)", trips=_trips_text(trips))
+        unscaled = " " + tr("({trips} before the demand factor)", trips=format_trips(trips))
     if settings.drop_unknown_zones:
         cause = tr("{trips} trips of unknown zones are left out ({count} in all: {zones})", **found)
         findings.add(cause + unscaled, "warning")
@@ -216,10 +216,6 @@ def _check_demand_zones(
     )
     first = rows & (rows.cumsum() == 1)
     findings.add_rows(first, lambda _: cause + unscaled + _spelling_hint(names[0], zones))
-
-
-def _trips_text(trips: float) -> str:
-    return format_number(trips, 0 if trips >= 100 or trips % 1 == 0 else 2)
 
 
 def _check_settings(model: Model, settings: Settings) -> list[Problem]:

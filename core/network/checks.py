@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import Problem
 from ..geometry import distance_m
 from ..groups import least_in_group
-from ..i18n import format_number, tr
+from ..i18n import format_number, format_trips, tr
 from ..model.findings import Findings
 from ..model.locations import locator
 from ..model.model import Model
@@ -80,7 +80,7 @@ def _check_access(model: Model, network: Network, settings: Settings) -> list[Pr
     is_cut_off = (trips > 0) & ~np.isin(np.arange(len(zones)), useful["zone"])
 
     def no_access(at: int) -> str:
-        found = {"zone": zone_id(at), "trips": format_number(trips[at], 1 if trips[at] < 10 else 0)}
+        found = {"zone": zone_id(at), "trips": format_trips(trips[at])}
         if model.connectors is not None:
             return tr(
                 "zone '{zone}' has {trips} trips and no access: no connector joins it to a stop "

@@ -13,7 +13,7 @@ from ...analysis.profile import line_profile
 from ...analysis.result import Result
 from ...analysis.summary_text import summary_sections
 from ...charts import profile_chart
-from ...i18n import format_number, tr
+from ...i18n import format_number, format_percent, tr
 from ...progress import Progress
 from ..comparison_map import point_along
 from ..result_map import load_classes
@@ -132,4 +132,4 @@ def _figure(value: float | None, decimals: int = 0) -> str:
 
 
 def _percent(share: float | None) -> str:
-    return "" if share is None else f"{format_number(100 * share)}%"
+    return "" if share is None else format_percent(share)
