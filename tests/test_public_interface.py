@@ -1,0 +1,150 @@
+"""What scripts depend on since version 1.0. Add to these tables; never change or remove an entry.
+
+A name that ends in = is optional. Parameters after * are keyword-only.
+"""
+
+import argparse
+import dataclasses
+import inspect
+
+import pytest
+
+import transit_assignment as ta
+from transit_assignment import Comparison, Model, Result, Scenario
+from transit_assignment.cli.main import build_parser
+from transit_assignment.core.analysis.counts import CountComparison
+from transit_assignment.core.analysis.select import Selection
+from transit_assignment.core.analysis.strategy import Strategy
+from transit_assignment.core.analysis.suggest import Suggestion
+from transit_assignment.core.analysis.travel_times import TravelTimes
+from transit_assignment.core.errors import Problem
+
+CALLS = {
+    "Progress": "on_update= on_iteration= is_cancelled=",
+    "Scenario": "name= lines= new_lines= description=",
+    "assign": "model settings= * scenario= previous= progress=",
+    "build_model": "tables settings=",
+    "check_model": "model settings= * scenario= progress=",
+    "compare": "a b * names= progress=",
+    "compare_counts": "result counts * fields=",
+    "complete_model": "model settings= * progress=",
+    "crowded_corridors": "result * threshold=",
+    "estimate_demand": (
+        "model productions attractions * settings= total_trips= deterrence= mean_cost= progress="
+    ),
+    "example_model": "",
+    "import_emme": "folder * crs= matrices= time_attribute= headway_attribute= progress=",
+    "import_gtfs": "feeds date start end * capacities= seats= roads= settings= progress=",
+    "import_route_set": (
+        "nodes links routes * name= demand= headway_min= vehicle_capacity= progress="
+    ),
+    "line_profile": "result line_id * direction=",
+    "read_model": "path * demand= matrix= progress=",
+    "read_result": "folder * progress=",
+    "read_scenario": "path",
+    "select_riders": "result * line_id= from_stop= to_stop= progress=",
+    "suggest_frequencies": (
+        "model settings= * target_load_factor= fleet_limit= min_headway_min= "
+        "max_headway_min= line_ids= scenario= previous= progress="
+    ),
+    "travel_times": "result destination * class_name=",
+    "trip_strategy": "result origin destination * class_name=",
+    "write_answer": "answer path",
+    "write_comparison": "comparison folder * progress=",
+    "write_model": "model path * progress=",
+    "write_report": "result path * baseline= names= title= progress=",
+    "write_result": "result folder * progress=",
+    "write_scenario": "scenario path",
+}
+
+FIELDS = {
+    Model: "stops lines line_stops zones demand roads connectors walk_links settings warnings",
+    Result: (
+        "segments lines stops corridors road_links zones demand unassigned "
+        "skims convergence summary settings"
+    ),
+    Comparison: "segments corridors lines zones totals warnings names",
+    Scenario: "name lines new_lines description",
+    Problem: "cause table row severity location",
+    CountComparison: "counts rmse_percent good_share warnings",
+    Selection: "name total trips zones segments corridors",
+    Strategy: "name costs legs segments stops zones",
+    TravelTimes: "name destination zones mean_time_min",
+    Suggestion: "scenario lines target_met message",
+}
+
+COMMANDS = {
+    "run": "MODEL --out --demand= --matrix= --set= --scenario= --warm-start=",
+    "check": "MODEL --demand= --matrix= --set= --scenario=",
+    "example": "MODEL",
+    "settings": "",
+    "compare": "DIR_A DIR_B --out",
+    "report": "DIR --baseline= --title= --out",
+    "import-gtfs": (
+        "FEED --date --from --to --capacity= --seats= --zones= --roads= "
+        "--demand= --matrix= --out --set="
+    ),
+    "import-emme": "FOLDER --crs= --matrix= --time-attribute= --headway-attribute= --out --set=",
+    "import-routes": (
+        "NODES LINKS ROUTES --name= --headway= --capacity= --demand= --matrix= --out --set="
+    ),
+    "estimate-demand": (
+        "MODEL --productions --attractions --total-trips= --deterrence= --mean-cost= --out --set="
+    ),
+    "suggest": (
+        "MODEL --demand= --matrix= --out --target= --fleet= --min-headway= "
+        "--max-headway= --line= --set= --scenario="
+    ),
+}
+
+
+def assert_still_accepts(promised, by_place, *, positional, required, optional):
+    """Old arguments keep their names and places, and any new ones can be left out."""
+    names = {word.rstrip("=") for word in promised}
+    assert names <= required | optional
+    assert required <= {word for word in promised if not word.endswith("=")}
+    assert positional[: len(by_place)] == [word.rstrip("=") for word in by_place]
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_call_keeps_its_parameters(name):
+    by_place, _, by_name = (part.split() for part in CALLS[name].partition("*"))
+    found = inspect.signature(getattr(ta, name)).parameters.values()
+    assert_still_accepts(
+        by_place + by_name,
+        by_place,
+        positional=[p.name for p in found if p.kind is p.POSITIONAL_OR_KEYWORD],
+        required={p.name for p in found if p.default is p.empty},
+        optional={p.name for p in found if p.default is not p.empty},
+    )
+
+
+@pytest.mark.parametrize("kind", FIELDS)
+def test_what_is_returned_keeps_its_fields(kind):
+    assert set(FIELDS[kind].split()) <= {field.name for field in dataclasses.fields(kind)}
+
+
+def test_errors_and_settings_are_caught_and_made_as_before():
+    assert issubclass(ta.InputError, ValueError)
+    assert issubclass(ta.Cancelled, RuntimeError)
+    assert ta.InputError("cause").problems == [Problem("cause")]
+    assert ta.Settings(theta=1).updated({"exponent": 3}).to_dict()["theta"] == 1
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_command_keeps_its_arguments(command):
+    (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    found = {
+        name: action
+        for action in commands.choices[command]._actions
+        for name in action.option_strings or [action.metavar]
+    }
+    promised = [*COMMANDS[command].split(), "--quiet=", "--traceback="]
+    by_place = [word for word in promised if not word.startswith("-")]
+    assert_still_accepts(
+        promised,
+        by_place,
+        positional=[name for name in found if not name.startswith("-")],
+        required={name for name, action in found.items() if action.required},
+        optional={name for name, action in found.items() if not action.required},
+    )
