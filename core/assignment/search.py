@@ -175,8 +175,8 @@ class _Layered(NamedTuple):
         wanted[self.group[stops[self.head]]] = True
         arcs = np.flatnonzero(wanted[self.group])
         sizes = np.diff(np.searchsorted(arcs, [0, *(layer.stop for layer in self.layers)]))
-        columns = (column.take(arcs, axis=0) for column in self[:4])
-        return arcs, _Layered(*columns, consecutive(sizes[sizes > 0].tolist()))
+        tail, head, cost, group = (column.take(arcs, axis=0) for column in self[:4])
+        return arcs, _Layered(tail, head, cost, group, consecutive(sizes[sizes > 0].tolist()))
 
 
 def _relax_walks(walks: _Layered, label: np.ndarray, scratch: np.ndarray) -> None:
