@@ -37,7 +37,7 @@ test-newest: .venv/newest/ready ## Test the core on the newest libraries, withou
 test-qgis-3.40: ## Run every test in QGIS 3.40, in a Debian 13 folder
 	sh tools/debian13.sh python3 -m pytest -p no:cacheprovider $(ARGS)
 
-benchmark: .venv/benchmark/ready ## Time the engine beside AequilibraE
+benchmark: packages .venv/benchmark/ready ## Time the engine beside AequilibraE
 	$(AS_PACKAGE) .venv/benchmark/bin/python benchmarks/run.py $(ARGS)
 
 screenshots: .venv/dev/ready ## Retake the pictures of the manual

@@ -103,6 +103,17 @@ def files() -> None:
     row(*(f"{run[step]:.1f} s" for step in ("read", "explode", "write")))
 
 
+def desktop() -> None:
+    """In real QGIS, which runs on the system's Python and libraries."""
+    starter = HERE.parent / "tests" / "support" / "desktop.py"
+    command = ["/usr/bin/python3", str(starter), str(HERE / "in_qgis.py")]
+    output = subprocess.run(command, stdout=subprocess.PIPE, check=True, text=True).stdout
+    seconds = json.loads(next(line for line in output.splitlines() if line.startswith("[")))
+    columns = ("sao-paulo: Run to map, less the solver", "of which drawing", "redraw")
+    table("In QGIS", "example: Run to map", *columns)
+    row(*(f"{value:.1f} s" for value in seconds))
+
+
 def paper() -> None:
     """The experiment of section 6: 20 Frank-Wolfe iterations under each split."""
     changes = {"solver": "frank-wolfe", "max_iterations": 20, "target_gap": 0}
@@ -117,7 +128,7 @@ def paper() -> None:
     row("seconds", *(c for run in runs for c in (f"{run['iterations'][-1]['seconds']:.1f}", "")))
 
 
-PARTS = {part.__name__: part for part in (passes, equilibrium, rerun, scale, files, paper)}
+PARTS = {part.__name__: part for part in (passes, equilibrium, rerun, scale, files, desktop, paper)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -110,6 +110,7 @@ class Settings:
             "dearer gets about a third as many riders."
         ),
         unit=translatable("per min"),
+        maximum=1e12,
         by_class=True,
         applies_when={"split": ("logit", "efficient-logit")},
     )
@@ -135,7 +136,7 @@ class Settings:
             "the common rule."
         ),
         unit="×",
-        maximum=100,
+        maximum=1000,
         by_class=True,
     )
     walk_weight: float = _setting(
@@ -148,7 +149,7 @@ class Settings:
             "the common rule."
         ),
         unit="×",
-        maximum=100,
+        maximum=1000,
         by_class=True,
     )
     ride_weight: float = _setting(
@@ -161,7 +162,7 @@ class Settings:
             "riding."
         ),
         unit="×",
-        maximum=100,
+        maximum=1000,
         by_class=True,
     )
     boarding_penalty_min: float = _setting(
@@ -174,7 +175,6 @@ class Settings:
             "seconds; the default stops that and keeps useful transfers."
         ),
         unit=_MIN,
-        maximum=1000,
         basic=True,
         by_class=True,
     )
@@ -188,7 +188,6 @@ class Settings:
             "default all modes are alike."
         ),
         unit=_MIN,
-        maximum=1000,
         by_class=True,
     )
     alight_min: float = _setting(
@@ -201,7 +200,6 @@ class Settings:
             "alighting."
         ),
         unit=_MIN,
-        maximum=1000,
         by_class=True,
     )
     value_of_time: float = _setting(
@@ -238,7 +236,6 @@ class Settings:
             "fill the line. The default is about one missed vehicle on a busy line."
         ),
         unit=_MIN,
-        maximum=1000,
         applies_when=_ASYMMETRIC,
     )
     queue_onboard_share: float = _setting(
@@ -264,7 +261,6 @@ class Settings:
             "the ride between two urban bus stops."
         ),
         unit=_MIN,
-        maximum=1000,
         applies_when=_ASYMMETRIC,
     )
     crowding_boarding_share: float = _setting(
@@ -290,7 +286,7 @@ class Settings:
             " on an empty one."
         ),
         unit="×",
-        maximum=100,
+        maximum=1000,
         applies_when=_DISCOMFORT,
     )
     standing_weight: float = _setting(
@@ -304,7 +300,7 @@ class Settings:
         ),
         unit="×",
         minimum=1,
-        maximum=100,
+        maximum=1000,
         applies_when=_DISCOMFORT,
     )
     exponent: float = _setting(
@@ -317,7 +313,7 @@ class Settings:
             "quarter of a full one."
         ),
         minimum=0.1,
-        maximum=12,
+        maximum=20,
         applies_when={"congestion": ("asymmetric", "discomfort")},
     )
     capacity_exponent: float = _setting(
@@ -487,7 +483,7 @@ class Settings:
         unit="m",
         maximum=5_000,
     )
-    classes: Mapping[str, Mapping[str, Any]]
+    classes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """For each demand class, the settings in which it differs."""
 
     def __init__(self, /, *, classes: object = None, **given: object) -> None:

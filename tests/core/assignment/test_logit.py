@@ -40,7 +40,7 @@ def test_the_limits_in_theta_are_the_frequency_split(split, theta, seed):
 @pytest.mark.parametrize("seed", range(24))
 @pytest.mark.parametrize("split", SPLITS)
 def test_ties_and_extreme_theta_lose_no_riders(split, seed):
-    changes = {"theta": (0, 1e-300, 0.2, 1e6)[seed % 4], "wait_factor": min(seed % 3, 1)}
+    changes = {"theta": (0, 1e-300, 0.2, 1e12)[seed % 4], "wait_factor": min(seed % 3, 1)}
     network, demand, settings = prepared(random_model(seed), split=split, **changes)
     arcs = exploded(network)
     best = reference.cost_matrix(arcs, reference.arc_costs(network, arcs, settings), 4, 1)
