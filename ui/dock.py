@@ -47,6 +47,7 @@ class Dock(QgsDockWidget):
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.hint.setMargin(12)
         self._lay_out()
+        self.problems.fields_wanted.connect(self.inputs.open_fields)
         workspace.inputs.chosen.connect(self._refresh_hint)
         workspace.current_changed.connect(self._follow_current)
         workspace.scenario_changed.connect(self._follow_current)

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel
 
 from ..core.errors import Problem
 from ..core.i18n import format_number, tr
 from ..core.model.schema import TABLES
+from ..core.model.settings import SETTINGS
 from . import canvas
 from .inputs.snapshot import LayerSnapshot
 from .tasks import start_task
@@ -22,9 +24,14 @@ from .workspace import Workspace
 _MOST_SHOWN = 200
 _ERROR_MARK = '<font color="#d7301f">●</font>'
 _WARNING_MARK = '<font color="#e69f00">▲</font>'
+# A word that starts a message or has an underscore, unless it is quoted or given a value.
+_KEY = re.compile(r"(?<!')(?:^\w+|\b\w+_\w+)\b(?!['=])")
 
 
 class ProblemList(QLabel):
+    fields_wanted = pyqtSignal(str)
+    """The user wants to pick the fields of this table."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -62,16 +69,34 @@ class ProblemList(QLabel):
 
     def _entry(self, number: int) -> str:
         problem = self.problems[number]
-        label = tr(TABLES[problem.table].label) if problem.table in TABLES else problem.table
-        text = html.escape(str(replace(problem, table=label)))
+        text = html.escape(str(self._in_familiar_words(problem)))
+        if self._lacks_fields(problem):
+            return f'{text} <a href="{number}">{tr("Pick the fields")}</a>'
         if problem.location is None and self._layer(problem) is None:
             return text
         return f'{text} <a href="{number}">{tr("Show")}</a>'
+
+    def _in_familiar_words(self, problem: Problem) -> Problem:
+        """The layer's fields and the dock's labels, in place of the names that scripts use."""
+        spec = TABLES.get(problem.table)
+        if spec is None:
+            return problem
+        fields = self._workspace.inputs.fields(problem.table)
+        names = {key: tr(setting.label) for key, setting in SETTINGS.items() if "_" in key}
+        names.update({own.name: fields.get(own.name) or tr(own.label) for own in spec.columns})
+        cause = _KEY.sub(lambda word: names.get(word[0], word[0]), problem.cause)
+        return replace(problem, table=tr(spec.label), cause=cause)
+
+    def _lacks_fields(self, problem: Problem) -> bool:
+        is_of_table = problem.is_error and problem.row is None and problem.table in TABLES
+        return is_of_table and bool(self._workspace.inputs.lacking(problem.table))
 
     def _layer(self, problem: Problem) -> QgsVectorLayer | None:
         return None if problem.row is None else self._workspace.inputs.layer(problem.table)
 
     def _go_to(self, problem: Problem) -> None:
+        if self._lacks_fields(problem):
+            self.fields_wanted.emit(problem.table)
         if problem.location is not None:
             self._workspace.zoom_to(problem.location, flash=True)
         layer, fields = self._layer(problem), self._workspace.inputs.picked_fields(problem.table)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -12,7 +13,6 @@ from qgis.core import (
 )
 
 from support.qgis_app import edit, messages, pause, reopen_project, run_and_wait, wait_for_tasks
-from support.workbooks import write_xlsx
 from transit_assignment import assign
 from transit_assignment.core.io.geopackage.writer import write_geopackage
 from transit_assignment.core.progress import SILENT
@@ -247,23 +247,22 @@ def test_check_lists_errors_apart_from_warnings_and_a_click_goes_there(dock, sma
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "workbook"),
     [
-        "line_id,headway_min\nL1,6\nL2,6\nL3,-15\nL4,3\n",
-        "line_id,headway_min\n\nL1,6\n,\n\nL2,6\nL3,-15\n\nL4,3\n,\n",
-        "Linhas de ônibus\n\nline_id;headway_min\nL1;6\nL2;6\nL3;-15\n;\nL4;3\n",
-        "sep=;\nline_id;headway_min\nL1;6\nL2;6\nL3;-15\nL4;3\n",
-        None,
+        ("line_id,headway_min\nL1,6\nL2,6\nL3,-15\nL4,3\n", None),
+        ("line_id,headway_min\n\nL1,6\n,\n\nL2,6\nL3,-15\n\nL4,3\n,\n", None),
+        ("Linhas de ônibus\n\nline_id;headway_min\nL1;6\nL2;6\nL3;-15\n;\nL4;3\n", None),
+        ("sep=;\nline_id;headway_min\nL1;6\nL2;6\nL3;-15\nL4;3\n", None),
+        ("Lines,2030\n,\nline_id,headway_min\nL1,6\nL2,6\n,\nL3,-15\nL4,3\n", "lines.xlsx"),
     ],
     ids=["clean", "blank rows", "title", "declared separator", "workbook"],
 )
-def test_a_problem_in_a_sheet_leads_to_its_row(dock, workspace, model_folder, text):
-    if text:
-        (model_folder / "lines.csv").write_text(text, encoding="utf-8")
-    else:
-        (model_folder / "lines.csv").unlink()
-        rows = [["line_id", "headway_min"], ["L1", 6], ["L2", 6], [], ["L3", -15], ["L4", 3]]
-        write_xlsx(model_folder / "lines.xlsx", {"lines": [["Lines"], [], *rows]})
+def test_a_problem_in_a_sheet_leads_to_its_row(dock, workspace, model_folder, text, workbook):
+    lines = model_folder / "lines.csv"
+    lines.write_text(text, encoding="utf-8")
+    if workbook:
+        gdal.VectorTranslate(str(model_folder / workbook), str(lines))
+        lines.unlink()
     workspace.open_model(model_folder)
     wait_for_tasks()
     workspace.run()
@@ -273,3 +272,24 @@ def test_a_problem_in_a_sheet_leads_to_its_row(dock, workspace, model_folder, te
     wait_for_tasks()
     (selected,) = workspace.inputs.layer("lines").selectedFeatures()
     assert selected[0].startswith("L3")
+
+
+def test_problems_name_the_users_fields_and_lead_to_a_missing_one(dock, workspace, model_folder):
+    text = "COD_LINHA,QUANDO\nL1,6\nL2,6\nL3,0\nL4,3\nline_id,3\nline_id,3\n"
+    (model_folder / "lines.csv").write_text(text, encoding="utf-8")
+    workspace.open_model(model_folder)
+    wait_for_tasks()
+    dock.run_bar.check_button.click()
+    wait_for_tasks()
+    assert "Headway (min)" in dock.problems.text()
+    assert "Pick the fields" in dock.problems.text()
+    box = dock.inputs.pickers["lines"].field_boxes["headway_min"]
+    assert not box.isVisible()
+    dock.problems.linkActivated.emit("0")
+    assert box.isVisible()
+    box.setField("QUANDO")
+    dock.run_bar.check_button.click()
+    wait_for_tasks()
+    assert "QUANDO is 0" in dock.problems.text()
+    assert "duplicate COD_LINHA &#x27;line_id&#x27;" in dock.problems.text()
+    assert "Pick the fields" not in dock.problems.text()

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...core.model.schema import TABLES, guess_fields
+from ...core.model.schema import TABLES, ColumnSpec, guess_fields
 from ...core.model.settings import Settings
 from ...core.progress import Progress
 from .. import project_entries
@@ -61,6 +61,16 @@ class Inputs(QObject):
         if layer is None:
             return {}
         return {**guess_fields(table, layer.fields().names()), **self.picked_fields(table)}
+
+    def lacking(self, table: str) -> list[ColumnSpec]:
+        """The required columns that have no field."""
+        fields = {name for name, field in self.fields(table).items() if field}
+        if self.layer(table) is None or (table == "demand" and not fields):
+            return []  # A square matrix has no named fields.
+        required = {spec.name for spec in TABLES[table].columns if spec.required}
+        if table == "lines" and "frequency_per_hour" not in fields:
+            required.add("headway_min")
+        return [spec for spec in TABLES[table].columns if spec.name in required - fields]
 
     def missing(self) -> list[str]:
         return [table for table in NEEDED_TO_RUN if self.layer(table) is None]

@@ -50,6 +50,12 @@ class InputsPanel(QgsCollapsibleGroupBoxBasic):
         self._leave_out_results()
         self._refresh()
 
+    def open_fields(self, table: str) -> None:
+        self.setCollapsed(False)
+        if table in WALKS:
+            self.more_button.setChecked(True)
+        self.pickers[table].open_fields()
+
     def _leave_out_results(self) -> None:
         """Each run has its own Stops and Zones, which would pass for the model's."""
         outputs = output_layers()

@@ -74,7 +74,7 @@ class TablePicker(QObject):
             with QSignalBlocker(box):
                 box.setLayer(layer)
                 box.setField(fields.get(name, ""))
-        lacking = self._lacking()
+        lacking = [tr(column.label) for column in self._inputs.lacking(self._table)]
         self.fields_button.setEnabled(layer is not None)
         self.fields_button.setIcon(theme_icon("mIconWarning" if lacking else "mSourceFields"))
         self.fields_button.setToolTip(
@@ -84,6 +84,10 @@ class TablePicker(QObject):
         )
         if layer is None:
             self.fields_button.setChecked(False)
+        self._show_fields()
+
+    def open_fields(self) -> None:
+        self.fields_button.setChecked(True)
         self._show_fields()
 
     def _make_fields(self) -> QWidget:
@@ -99,22 +103,10 @@ class TablePicker(QObject):
             form.addRow(tr(spec.label), box)
         return widget
 
-    def _lacking(self) -> list[str]:
-        """The labels of the required columns that have no field."""
-        fields = {name for name, field in self._inputs.fields(self._table).items() if field}
-        if self._inputs.layer(self._table) is None or (self._table == "demand" and not fields):
-            return []  # A square matrix has no named fields.
-        required = {spec.name for spec in TABLES[self._table].columns if spec.required}
-        if self._table == "lines" and "frequency_per_hour" not in fields:
-            required.add("headway_min")
-        return [
-            tr(spec.label) for spec in TABLES[self._table].columns if spec.name in required - fields
-        ]
-
     def _pick_layer(self) -> None:
         if self.layer_box.currentLayer() is not self._inputs.layer(self._table):
             self._inputs.choose(self._table, self.layer_box.currentLayer())
-            self.fields_button.setChecked(bool(self._lacking()))
+            self.fields_button.setChecked(bool(self._inputs.lacking(self._table)))
             self._show_fields()
 
     def _pick_field(self, name: str) -> None:

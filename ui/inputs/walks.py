@@ -43,4 +43,4 @@ def _pick(workspace: Workspace, path: Path, tables: list[str]) -> None:
     for table, layer in layers.items():
         make_generated_stand_out(table, layer)
         workspace.set_input(table, layer)
-    show_info(tr("Runs now use these layers as they are. Edit their fields to change a walk."))
+    show_info(tr("Runs now use these layers."))
