@@ -1,5 +1,7 @@
 """Runs are shown, kept, found again and marked when they are out of date."""
 
+import errno
+import os
 import shutil
 
 import pytest
@@ -56,6 +58,14 @@ def test_a_run_that_stops_short_says_so(dock, workspace):
     assert summary.chart.isVisible()
 
 
+def test_a_run_with_no_capacities_says_so(dock, workspace, example_run):
+    notice = dock.results.panels["summary"].notice
+    assert "capacity" not in notice.text()
+    workspace.set_input("lines", workspace.inputs.layer("lines"), {"vehicle_capacity": ""})
+    run_and_wait(workspace)
+    assert "No line has a vehicle capacity" in notice.text()
+
+
 def test_a_rerun_starts_from_the_last_result_and_gets_its_own_folder(small, monkeypatch):
     first = run_and_wait(small)
     assign, given = runner.assign, []
@@ -108,6 +118,37 @@ def test_runs_of_an_unsaved_project_move_with_it(workspace, example_run, tmp_pat
     assert run.layer("corridors").renderer().type() == "RuleRenderer"
     for layer in project.mapLayers().values():
         assert layer.isValid() and tmp_path / "there" in layer_file(layer).parents
+
+
+def test_saving_copies_only_the_files_that_two_projects_could_change(small, tmp_path):
+    def identities():
+        names = ("run.npz", "segments.csv", "results.gpkg")
+        return [(small.current.folder / name).stat().st_ino for name in names]
+
+    run_and_wait(small)
+    for name, linked in (("first", [True, True, False]), ("second", [True, False, False])):
+        before = identities()
+        reopen_project(tmp_path / f"{name}.qgz")
+        assert [old == new for old, new in zip(before, identities())] == linked
+
+
+def test_runs_are_copied_to_a_disk_that_has_no_links(small, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EXDEV, "Invalid cross-device link")
+
+    monkeypatch.setattr(os, "link", refuse)
+    run_and_wait(small)
+    reopen_project(tmp_path / "project.qgz")
+    assert small.current.folder.parent == tmp_path / "project_runs"
+    assert small.current.result.segments["volume"].max() == pytest.approx(60)
+
+
+def test_another_model_starts_at_the_summary(dock, small, model_folder):
+    run_and_wait(small)
+    dock.results.turn_to("compare")
+    small.open_model(model_folder)
+    wait_for_tasks()
+    assert dock.results.panels["summary"].isVisible()
 
 
 def test_saved_edits_to_the_example_go_with_the_project(workspace, example_run, tmp_path):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import time
 import uuid
@@ -112,7 +113,8 @@ def _copy(item: Path, copy: Path) -> Path:
     copy.parent.mkdir(parents=True, exist_ok=True)
     try:
         if item.is_dir():
-            shutil.copytree(item, copy, ignore=shutil.ignore_patterns("*-shm"))
+            ignore = shutil.ignore_patterns("*-shm")
+            shutil.copytree(item, copy, ignore=ignore, copy_function=_link_or_copy)
             return copy
         shutil.copy2(item, copy)
         latest_edits = item.with_name(f"{item.name}-wal")
@@ -122,6 +124,16 @@ def _copy(item: Path, copy: Path) -> Path:
         remove(copy)
         raise
     return copy
+
+
+def _link_or_copy(file: str, copy: str) -> None:
+    """A hard link takes no time, but an edit through either name would change both files."""
+    is_leaving = _is_unsaved(Path(file)) and ".gpkg" not in Path(file).name  # SQLite has it open.
+    if is_leaving or file.endswith(".npz"):
+        with suppress(OSError):  # Another disk, or one that has no links.
+            os.link(file, copy)
+            return
+    shutil.copy2(file, copy)
 
 
 def _repoint_layers(old: Path, new: Path) -> None:

@@ -58,6 +58,8 @@ class ResultsPanel(QWidget):
         workspace.runs_changed.connect(self._refresh)
         workspace.current_changed.connect(self._refresh)
         workspace.scenario_changed.connect(self._refresh)
+        workspace.project_loaded.connect(lambda: self.turn_to("summary"))
+        workspace.model_opened.connect(lambda: self.turn_to("summary"))
         workspace.lines_chosen.connect(lambda: self.turn_to("change"))
         workspace.riders_chosen.connect(lambda: self.turn_to("understand"))
 

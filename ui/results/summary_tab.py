@@ -62,6 +62,8 @@ class SummaryTab(QWidget):
         cautions = [] if summary["converged"] else [tr("This run did not converge.")]
         if summary["settings"]["congestion"] == "capacity" and summary["overloaded_segments"]:
             cautions.append(tr("The demand does not fit in the vehicles."))
+        if summary["max_load_factor"] is None:
+            cautions.append(tr("No line has a vehicle capacity, so crowding cannot be measured."))
         if warnings:
             cautions.append(tr("Warnings, listed at the end: {count}.", count=len(warnings)))
         self.notice.say(" ".join(cautions))
