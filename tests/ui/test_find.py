@@ -9,7 +9,7 @@ from qgis.PyQt.QtTest import QTest
 from support.exploring import two_way_model
 from support.exploring_app import cells, click_between, click_row, click_stop, open_tab, run_model
 from support.gestures import click, click_map
-from support.qgis_app import new_project, run_and_wait, wait_for_map, wait_for_tasks
+from support.qgis_app import new_project, pause, run_and_wait, wait_for_map, wait_for_tasks
 from transit_assignment import Scenario
 from transit_assignment.core.geometry import wkb_coords
 from transit_assignment.ui.canvas import zoom_to_layers
@@ -166,3 +166,9 @@ def test_closing_the_project_empties_the_tab(find, iface):
     new_project()
     assert (find.shows_profile, find.pick_button.isChecked()) == (False, False)
     assert cells(find.ranking.table) == marks(iface) == []
+
+
+def test_the_hint_under_the_corridors_has_room_for_two_lines(dock, example_run):
+    hint = dock.results.turn_to("find").place_view.figures
+    pause(0.1)
+    assert hint.height() >= 2 * hint.fontMetrics().lineSpacing()

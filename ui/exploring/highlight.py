@@ -17,6 +17,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtGui import QColor
 
+from ...core.io.styles import INK, WHITE
 from ..canvas import to_geometry, wgs84, zoom_to
 from ..connections import Connections
 from ..qt_compat import LINE_GEOMETRY, POINT_GEOMETRY
@@ -24,7 +25,6 @@ from ..qt_compat import LINE_GEOMETRY, POINT_GEOMETRY
 Shape = Union[bytes, tuple[float, float]]
 """The WKB of a line string, or a longitude and a latitude."""
 
-_CYAN, _INK = "#00e5ff", "#10242b"  # Neither is among the colours of the loads.
 _REACH_PIXELS = 30
 
 
@@ -74,20 +74,19 @@ class Highlight(QObject):
             band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
             band.setIconSize(self._ring_pixels)
             band.setWidth(3)
-            band.setStrokeColor(QColor(_CYAN))
-            band.setSecondaryStrokeColor(QColor(_INK))
+            band.setStrokeColor(QColor(INK))
+            band.setSecondaryStrokeColor(QColor(WHITE))
             band.setFillColor(QColor(0, 0, 0, 0))
         return band
 
 
 def _arrows() -> QgsLineSymbol:
-    symbol = QgsLineSymbol.createSimple({"color": _INK, "width": "1.1", "joinstyle": "round"})
-    symbol.appendSymbolLayer(QgsSimpleLineSymbolLayer(QColor(_CYAN), 0.6))
+    """Dark with a white edge, which shows on any band and passes for no load."""
+    symbol = QgsLineSymbol.createSimple({"color": WHITE, "width": "1.1", "joinstyle": "round"})
+    symbol.appendSymbolLayer(QgsSimpleLineSymbolLayer(QColor(INK), 0.6))
     heads = QgsMarkerLineSymbolLayer(True, 16)
     heads.setOffsetAlongLine(6)
-    look = {"name": "equilateral_triangle", "angle": "90", "size": "3.6"}
-    heads.setSubSymbol(
-        QgsMarkerSymbol.createSimple({**look, "color": _CYAN, "outline_color": _INK})
-    )
+    look = {"name": "equilateral_triangle", "angle": "90", "size": "4.2", "outline_width": "0.3"}
+    heads.setSubSymbol(QgsMarkerSymbol.createSimple({**look, "color": INK, "outline_color": WHITE}))
     symbol.appendSymbolLayer(heads)
     return symbol
