@@ -97,7 +97,8 @@ def linear_programme(arcs, costs, trips, destination, alpha):
         supply[nodes["from", origin]] += count
         supply[nodes["to", destination]] -= count
     objective = np.append(costs, np.full(len(nodes), alpha))
-    solved = optimize.linprog(objective, waits, np.zeros(len(arcs)), balance, supply)
+    limits = np.zeros(len(arcs))
+    solved = optimize.linprog(objective, waits, limits, balance, supply, method="highs")
     assert solved.success
     return solved.fun
 
