@@ -4,6 +4,7 @@ import json
 import time
 
 from qgis.utils import iface
+
 from support.paths import ROOT
 from support.qgis_app import new_project, open_dock, wait_for_map, wait_for_tasks, wait_until
 

@@ -15,9 +15,8 @@ def set_language(locale: str) -> None:
     """Follow a locale such as ``pt_BR``. Any Portuguese gets Brazilian; the rest get English."""
     global _language, _catalogue
     _language = "pt_BR" if locale.lower().startswith("pt") else "en"
-    _catalogue = {}
-    for path in sorted((_TRANSLATIONS / _language).glob("*.json")):
-        _catalogue.update(json.loads(path.read_text(encoding="utf-8")))
+    path = _TRANSLATIONS / f"{_language}.json"
+    _catalogue = {} if _language == "en" else json.loads(path.read_text(encoding="utf-8"))
 
 
 def language() -> str:

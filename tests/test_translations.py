@@ -13,11 +13,10 @@ def test_everything_is_translated():
     ("catalogue", "fault"),
     [
         ([], "untranslated"),
-        ([("a", "Line {line}", "")], "empty"),
-        ([("a", "Line {line}", "Linha {linha}")], "other fields"),
-        ([("a", "Line {line}", "Linha {line}"), ("a", "Stop", "Parada")], "stale"),
-        ([("a", "Line {line}", "Linha {line}"), ("b", "Line {line}", "Rota {line}")], "conflicts"),
-        ([("a", "Line {line}", "Linha {line}"), ("b", "Line {line}", "Linha {line}")], "repeats"),
+        ([("Line {line}", "")], "empty"),
+        ([("Line {line}", "Linha {linha}")], "other fields"),
+        ([("Line {line}", "Linha {line}"), ("Stop", "Parada")], "stale"),
+        ([("Line {line}", "Linha {line}"), ("Line {line}", "Rota {line}")], "repeated"),
     ],
 )
 def test_a_faulty_catalogue_is_found(catalogue, fault):

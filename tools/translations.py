@@ -14,8 +14,8 @@ from string import Formatter
 
 from .sources import ROOT, Finding, apply_check, calls, parse, place, product_files
 
-Catalogue = list[tuple[str, str, str]]
-"""(file name, English, translation), repeats included."""
+Catalogue = list[tuple[str, str]]
+"""English texts and their translations, with any repeats."""
 
 # Calls that show text to the user, with the positions of the arguments that they show.
 _SHOWN_ARGUMENTS = {
@@ -78,29 +78,25 @@ def unmarked_texts(tree: ast.Module) -> Iterator[Finding]:
 
 def catalogue_faults(used: Mapping[str, str], catalogue: Catalogue) -> Iterator[str]:
     """Missing, stale, repeated and ill-fitting entries. ``used`` says where each text is."""
-    seen: dict[str, tuple[str, str]] = {}
-    for file, english, translation in catalogue:
+    seen: set[str] = set()
+    for english, translation in catalogue:
         if english in seen:
-            kind = "repeats" if seen[english][1] == translation else "conflicts with"
-            yield f"{file}: {kind} {seen[english][0]}: {english!r}"
+            yield f"repeated: {english!r}"
         elif english not in used:
-            yield f"{file}: stale: {english!r}"
+            yield f"stale: {english!r}"
         elif not translation.strip():
-            yield f"{file}: empty translation: {english!r}"
+            yield f"empty translation: {english!r}"
         elif _fields(english) != _fields(translation):
-            yield f"{file}: the translation has other fields: {english!r}"
-        seen.setdefault(english, (file, translation))
+            yield f"the translation has other fields: {english!r}"
+        seen.add(english)
     for english, where in used.items():
         if english not in seen:
             yield f"{where}: untranslated: {json.dumps(english, ensure_ascii=False)}"
 
 
 def read_catalogue(language: str) -> Catalogue:
-    return [
-        (path.name, english, translation)
-        for path in sorted((ROOT / "resources" / "translations" / language).glob("*.json"))
-        for english, translation in json.loads(path.read_bytes(), object_pairs_hook=list)
-    ]
+    path = ROOT / "resources" / "translations" / f"{language}.json"
+    return json.loads(path.read_bytes(), object_pairs_hook=list)
 
 
 def all_faults() -> list[str]:

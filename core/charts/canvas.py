@@ -132,7 +132,13 @@ class Canvas:
 
 
 def text_width(text: str) -> float:
-    return sum(1.2 if letter.isupper() else 1 for letter in text) * _CHARACTER_WIDTH
+    return sum(map(_letter_width, text)) * _CHARACTER_WIDTH
+
+
+def _letter_width(letter: str) -> float:
+    if letter in "mwMW%→":
+        return 1.7
+    return 0.75 if letter in "fijlrt .," else 1.25 if letter.isupper() else 1.1
 
 
 def shorten(text: str, width: float) -> str:

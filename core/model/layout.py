@@ -91,7 +91,7 @@ def _refuse_missing_columns(table: str, columns: Columns) -> None:
             "no field was found for {columns}; {name} has {fields}",
             columns=", ".join(absent),
             name=columns.raw.name,
-            fields=listing(frame.columns, 20),
+            fields=listing((field for field in frame.columns if field != "geometry"), 20),
         )
         raise InputError(Problem(cause, table))
 

@@ -68,7 +68,7 @@ def _id(name: str, label: str, aliases: str) -> ColumnSpec:
 
 
 def _name(aliases: str) -> ColumnSpec:
-    return _column("name", "text", translatable("Name"), f"{aliases} nome label descricao")
+    return _column("name", "text", translatable("Name"), f"{aliases} nome label descricao endereco")
 
 
 def _time(label: str, *, required: bool = False) -> ColumnSpec:
@@ -82,7 +82,7 @@ _ROUTE = "route id_rota rota"
 _LINE_OR_ROUTE = f"{_LINE} route_id {_ROUTE}"
 _ZONE = (
     "id_zona zona_id cod_zona codigo_zona numero_zona num_zona zone zone_no zone_number zona taz "
-    "taz_id id_bairro cod_bairro id_hex hex_id h3 h3_index h3_polyfill"
+    "taz_id id_bairro cod_bairro cd_zona cd_bairro id_hex hex_id h3 h3_index h3_polyfill"
 )
 _ANY_ID = "id codigo cod code no numero"
 _FROM = "from_stop_id from_node from parada_origem de_parada de origem origin"
@@ -98,12 +98,12 @@ _SPEED = _column(
 TABLES: dict[str, TableSpec] = {
     "stops": TableSpec(translatable("Stops"), True, "point", (
         _id("stop_id", translatable("Stop id"), f"{_STOP} node_id node {_ANY_ID}"),
-        _name("stop_name nome_parada nome_ponto"),
+        _name("stop_name nome_parada nome_ponto nm_parada nm_ponto"),
     ), ("paradas", "pontos")),
     "lines": TableSpec(translatable("Lines"), True, "line", (
         _id("line_id", translatable("Line id"), f"{_LINE_OR_ROUTE} {_ANY_ID}"),
         _column("headway_min", "number", translatable("Headway (min)"),
-                "headway hdw hdwy intervalo_min intervalo"),
+                "headway hdw hdwy intervalo_min intervalo interv_min interv"),
         _column("frequency_per_hour", "number", translatable("Frequency (per hour)"),
                 "frequency freq freq_per_hour frequencia_por_hora frequencia_hora frequencia "
                 "partidas_por_hora partidas_hora"),
@@ -111,7 +111,8 @@ TABLES: dict[str, TableSpec] = {
         _column("route_id", "text", translatable("Route"), _ROUTE),
         _column("mode", "text", translatable("Mode"), "modo modal"),
         _column("vehicle_capacity", "number", translatable("Vehicle capacity"),
-                "veh_capacity veh_cap capacity capacidade_veiculo capacidade", large=True),
+                "veh_capacity veh_cap capacity capacidade_veiculo capacidade lotacao",
+                large=True),
         _column("seats", "number", translatable("Seats"),
                 "seated_capacity assentos lugares_sentados", large=True),
         _column("fare", "number", translatable("Fare"), "tarifa passagem", large=True),
@@ -133,7 +134,7 @@ TABLES: dict[str, TableSpec] = {
     ), ("itineraries", "itinerarios")),
     "zones": TableSpec(translatable("Zones"), True, "point_or_polygon", (
         _id("zone_id", translatable("Zone id"), f"{_ZONE} {_ANY_ID}"),
-        _name("zone_name nome_zona nome_bairro"),
+        _name("zone_name nome_zona nome_bairro nm_zona nm_bairro"),
     ), ("zonas",)),
     "demand": TableSpec(translatable("Demand"), True, None, (
         _id("origin", translatable("Origin"),

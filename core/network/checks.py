@@ -94,6 +94,9 @@ def _check_access(model: Model, network: Network, settings: Settings) -> list[Pr
             **found,
         )
 
+    if model.connectors is None and is_cut_off.any() and useful.empty:
+        cause = tr("no zone is near any stop; check the coordinate systems of both tables")
+        findings.add(cause, "warning")
     findings.add_rows(is_cut_off, no_access, "warning")
     if model.connectors is None:
         nearest_m = _nearest_connected_m(network)

@@ -81,6 +81,8 @@ def test_zones_keep_their_counts_but_not_their_words():
         ),
         ("demand", ["Zona de Origem", "destinatio", "Viagens"], ["origin", "destination", "trips"]),
         ("zones", ["NumeroZona", "NomeZona"], ["zone_id", "name"]),
+        ("zones", ["CD_BAIRRO", "NM_BAIRRO"], ["zone_id", "name"]),
+        ("lines", ["INTERV_MIN", "LOTACAO"], ["headway_min", "vehicle_capacity"]),
     ],
 )
 def test_fields_are_guessed_from_their_names(table, fields, expected):

@@ -42,6 +42,12 @@ def test_a_zone_without_access_is_reported_only_if_it_has_trips():
     assert problem.location == pytest.approx(tuple(sketch.lonlat((0, 40_000))[0]))
 
 
+def test_zones_all_far_from_the_stops_point_at_the_coordinate_system():
+    sketch = street().line("1", "A B C").zone("a", (600_000, 0)).zone("b", (601_000, 0))
+    found = problems_of(sketch.add("demand", origin="a", destination="b", trips=70))
+    assert "coordinate systems" in found[0].cause
+
+
 def test_a_connector_to_a_stop_with_no_service_is_no_access():
     sketch = street().line("1", "A B").zone("a", (0, 0)).zone("c", (10_500, 0))
     sketch.add("connectors", zone_id="a", stop_id="A", time_min=1)
