@@ -65,7 +65,7 @@ def equilibrium(name: str, changes: Figures) -> Figures:
     solved = solve(*explode(load(name)), SETTINGS.updated(changes))
     return {
         "iterations": [iteration._asdict() for iteration in solved.iterations],
-        "boardings": solved.flows.boardings.sum(),
+        "solver": solved.solver,
     }
 
 

@@ -95,6 +95,9 @@ def scale() -> None:
     for who, name in (("our", "ours"), ("peer", "AequilibraE")):
         growth = one_pass(who, large)["seconds"] / one_pass(who, small)["seconds"]
         row(name, spent(one_pass(who, large)), f"{growth:.0f}×", f"{size:.0f}×")
+    run = job("equilibrium", large, {"max_iterations": 2})
+    run["seconds"] = run["iterations"][-1]["seconds"]
+    row(f"ours, 2 congested iterations ({run['solver']})", spent(run), "", "")
 
 
 def files() -> None:

@@ -101,11 +101,15 @@ def test_no_trip_passes_through_a_third_zone_but_one_may_walk_all_the_way():
 
 @pytest.mark.parametrize("congestion", ["none", "asymmetric", "capacity"])
 @pytest.mark.parametrize("split", ["frequency", "logit", "efficient-logit"])
-def test_no_demand_loads_nothing(congestion, split):
+@pytest.mark.parametrize("trips", [0, 9])
+def test_no_demand_or_no_path_loads_nothing(congestion, split, trips):
     network, _, settings = prepared(random_model(0), congestion=congestion, split=split)
-    equilibrium = solve(network, {"": sparse.csr_matrix((4, 4))}, settings)
-    assert equilibrium.converged
-    assert not equilibrium.flows.volume.any()
+    to_the_cut_off_zone = {"": sparse.csr_matrix(([trips], ([0], [3])), (4, 4))}
+    first = solve(network, to_the_cut_off_zone, settings)
+    again = solve(network, to_the_cut_off_zone, settings, warm=(network, first.state))
+    assert again.converged
+    assert not again.flows.volume.any()
+    assert Analyser(network, settings, again.state).select([0])[0].sum() == 0
 
 
 @pytest.mark.parametrize("changes", [{}, {"solver": "frank-wolfe"}, {"split": "efficient-logit"}])

@@ -13,7 +13,7 @@ import pytest
 
 from support.paths import ROOT
 from support.textbook import ROWS, textbook_model
-from transit_assignment import InputError, assign, read_result, write_result
+from transit_assignment import InputError, assign, read_result, select_riders, write_result
 from transit_assignment.core.io.demand import read_demand
 from transit_assignment.core.io.geopackage.reader import read_geopackage_layer
 from transit_assignment.core.io.omx.matrices import can_write_omx
@@ -161,6 +161,8 @@ def test_a_damaged_result_gets_a_message(folder, name, kept):
 def test_the_frozen_result_of_format_1_opens_and_starts_a_run(tmp_path):
     frozen = read_result(shutil.copytree(ROOT / "tests/frozen/result-1", tmp_path / "copy"))
     assert list(frozen.segments["volume"]) == pytest.approx([60, 60, 60, 0, 10, 50])
+    riders = select_riders(frozen, line_id="L4").segments.set_index("line_id")["volume"]
+    assert riders.groupby("line_id").max().to_dict() == pytest.approx({"L2": 50, "L4": 50})
     again = assign(textbook_model(), frozen.settings, previous=frozen)
     assert list(again.segments["volume"]) == pytest.approx([60, 60, 60, 0, 10, 50])
     write_result(again, tmp_path / "copy")
