@@ -49,7 +49,7 @@ class Analyser:
         tolls = self._skim_tolls(index)
 
         def skim(number: int, labels: Labels) -> dict[str, np.ndarray]:
-            return self._skim(labels, blocks[number], tolls)
+            return self._skim(labels, blocks[number], tolls, progress)
 
         skims: dict[str, np.ndarray] = {}
         parts = search_blocks(blocks, self._prices, skim, progress, tr("Working out skims"))
@@ -64,7 +64,7 @@ class Analyser:
         """One column of ``skims``."""
         index = self._assignment.class_names.index(class_name)
         block = self._from_everywhere(index, np.array([destination]))
-        skims = self._skim(self._labels(block), block, self._skim_tolls(index))
+        skims = self._skim(self._labels(block), block, self._skim_tolls(index), SILENT)
         return {name: columns[:, 0] for name, columns in skims.items()}
 
     def trip(self, origin: int, destination: int, class_name: str) -> Flows:
@@ -162,7 +162,7 @@ class Analyser:
         return {name: self._arcs.tolls(values) for name, values in by_arc.items()}
 
     def _skim(
-        self, labels: Labels, block: Block, tolls: dict[str, np.ndarray]
+        self, labels: Labels, block: Block, tolls: dict[str, np.ndarray], progress: Progress
     ) -> dict[str, np.ndarray]:
         splits = {"": "frequency"}
         if self._settings.split != "frequency":
@@ -174,6 +174,7 @@ class Analyser:
             chain = split_riders(labels, block, split)
             origin = chain.find(block.origin_keys(self._graph))
             for name, own_tolls in tolls.items():
+                progress.check()
                 mean = chain.expected(chain.moves.costs(self._arcs, own_tolls), chain.moves.share)
                 skim = np.where(inside, 0, np.where(no_path, np.nan, mean[origin]))
                 skims[prefix + name] = skim.reshape(-1, len(block.destinations))

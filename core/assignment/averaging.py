@@ -15,8 +15,8 @@ from .moves import Moves
 
 _BISECTIONS = 40
 _BOLD, _CAUTIOUS = 0.2, 1.5
-"""What self-regulated averages (Liu, He and He, 2009) add to the step's divisor after an iteration
-that got better, and after one that did not. Plain successive averages always add 1."""
+"""What self-regulated averages add to the step's divisor after an iteration that got better, and
+after one that did not. Plain successive averages always add 1."""
 
 
 def average(assignment: Assignment, first: Pass, solver: str, convergence: Convergence) -> Solution:
