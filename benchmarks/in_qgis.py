@@ -5,7 +5,7 @@ import time
 
 from qgis.utils import iface
 
-from support.paths import ROOT
+from support.desktop import ROOT
 from support.qgis_app import new_project, open_dock, wait_for_map, wait_for_tasks, wait_until
 
 canvas, workspace = iface.mapCanvas(), open_dock().workspace
