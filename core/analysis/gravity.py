@@ -82,14 +82,15 @@ def estimate_demand(
         minutes, to which the deterrence is then fitted.
     """
     model = as_model(model, overrides=settings, progress=progress.part(0, 0.1))
-    options = {"total_trips": total_trips, "deterrence": deterrence, "mean_cost": mean_cost}
     estimate = fit_gravity(
         model,
         productions,
         attractions,
         settings=settings,
+        total_trips=total_trips,
+        deterrence=deterrence,
+        mean_cost=mean_cost,
         progress=progress.part(0.1, 1),
-        **options,
     )
     for problem in estimate.warnings:
         warnings.warn(str(problem), stacklevel=2)

@@ -67,16 +67,6 @@ class Assignment:
             for block in cut_into_blocks(self.graph, index, trips)
         ]
 
-    def search(
-        self,
-        prices: Sequence[Prices],
-        then: Callable[[int, Labels], Outcome],
-        progress: Progress,
-        message: str,
-    ) -> Iterator[Outcome]:
-        """``then(block number, labels)`` for each block in turn, worked out in threads."""
-        return search_blocks(self.blocks, prices, then, progress, message)
-
     def load(self, prices: Sequence[Prices], progress: Progress, message: str) -> Pass:
         def load_block(number: int, labels: Labels) -> tuple[Loading, np.ndarray, np.ndarray]:
             block = self.blocks[number]
@@ -85,7 +75,7 @@ class Assignment:
 
         loadings: list[Loading] = []
         flows, costs, room = self.no_flows(), [], self._room_for_moves()
-        outcomes = self.search(prices, load_block, progress, message)
+        outcomes = search_blocks(self.blocks, prices, load_block, progress, message)
         for (loading, block_flows, block_costs), block in zip(outcomes, self.blocks):
             flows[block.class_index] += block_flows
             costs.append(block_costs)
@@ -128,6 +118,7 @@ def search_blocks(
     progress: Progress,
     message: str,
 ) -> Iterator[Outcome]:
+    """``then(block number, labels)`` for each block in turn, worked out in threads."""
     if not blocks:
         return
     width = max(len(block.destinations) for block in blocks)

@@ -15,7 +15,7 @@ from .bush import Bush
 from .chain import Chain
 from .convergence import Convergence, Solution
 from .costs import Prices, class_costs
-from .loading import Assignment, Loading, load_chain, pair_costs
+from .loading import Assignment, Loading, load_chain, pair_costs, search_blocks
 from .search import Labels
 
 
@@ -32,7 +32,7 @@ def shift(assignment: Assignment, bushes: list[Bush], convergence: Convergence) 
         balancer.balance(bushes, progress)
         flows, prices = _flows_and_prices(assignment, bushes)
         in_use = [len(bush.weight) for bush in bushes]
-        costs = list(assignment.search(prices, grow, progress, convergence.message))
+        costs = list(search_blocks(assignment.blocks, prices, grow, progress, convergence.message))
         convergence.record_gap(class_costs(prices, flows).sum(), assignment.best_cost(costs))
         if convergence.should_stop:
             for number, bush in enumerate(bushes):

@@ -19,10 +19,10 @@ from ..model.limits import check_bytes
 from ..model.model import Model
 from ..model.settings import Settings
 from ..model.values import to_text
+from ..names import unused_name
 from ..progress import SILENT, Progress
 from .demand import read_demand_table
 from .encodings import decode_text
-from .names import unused_name
 from .tables import read_table, reporting_read_errors
 
 DEFAULT_HEADWAY_MIN = 10.0

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 
 import pandas as pd
 
@@ -70,14 +69,6 @@ def revert_lines(scenario: Scenario, line_ids: Iterable[str]) -> Scenario:
         lines={key: change for key, change in scenario.lines.items() if key not in dropped},
         new_lines={key: change for key, change in scenario.new_lines.items() if key not in dropped},
     )
-
-
-def unused_name(wanted: str, taken: Iterable[str]) -> str:
-    """``wanted``, with a number after it if it is taken."""
-    used = set(taken)
-    if wanted not in used:
-        return wanted
-    return next(name for number in count(2) if (name := f"{wanted} {number}") not in used)
 
 
 def _same(value: object, other: object) -> bool:

@@ -16,7 +16,8 @@ from ...core.geometry import line_wkb, step_lengths_m, wkb_coords
 from ...core.i18n import format_number, tr
 from ...core.model.model import Model
 from ...core.model.scenario import Scenario, preview_itinerary, scenario_lines
-from ...core.model.scenario_edits import add_line, edit_lines, unused_name, with_stops
+from ...core.model.scenario_edits import add_line, edit_lines, with_stops
+from ...core.names import unused_name
 from ..exploring.highlight import Highlight
 from ..messages import describe
 from ..tasks import Task, start_task
@@ -71,7 +72,7 @@ class ItineraryPage(QWidget):
         self.picker.set_stops(model.stops)
         self.stops.set_stops(model.stops)
         self.form.setVisible(not line_id or line_id in scenario.new_lines)
-        self.form.start(lines, line_id or unused_name(tr("New"), lines["line_id"]))
+        self.form.start(lines, line_id or unused_name(tr("New"), set(lines["line_id"]), " "))
         self.title.setText(
             tr("Itinerary of line {line}", line=line_id) if line_id else tr("New line")
         )
@@ -136,7 +137,7 @@ class ItineraryPage(QWidget):
         self._mark()
         if is_line:
             taken = [*self._model.lines["line_id"], *self._library.draft.new_lines]
-            line_id = self._line_id or unused_name(tr("New"), taken)
+            line_id = self._line_id or unused_name(tr("New"), set(taken), " ")
             try:
                 self._trace(self._edited(line_id), line_id, self._show_rides)
             except InputError as error:

@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...core.i18n import tr
 from ...core.io.scenario_files import scenario_from_json, scenario_to_json
 from ...core.model.scenario import Scenario
-from ...core.model.scenario_edits import unused_name
+from ...core.names import unused_name
 from ..messages import show_warning
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ class Library(QObject):
     def free_name(self, wanted: str = "") -> str:
         taken = [scenario.name for scenario in self.scenarios]
         numbered = tr("Scenario {number}", number=len(taken) + 1)
-        return unused_name(wanted or numbered, taken)
+        return unused_name(wanted or numbered, set(taken), " ")
 
     def _step(self, source: list[_State], target: list[_State]) -> None:
         if source:

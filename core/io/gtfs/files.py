@@ -18,10 +18,10 @@ from ...model.findings import Findings, listing, shorten
 from ...model.numbers import to_numbers
 from ...model.schema import name_key
 from ...model.values import distinct, to_texts
+from ...names import unused_name
 from ...progress import SILENT, Progress
 from ..bundle import Bundle
 from ..csv_text import read_csv
-from ..names import unused_name
 from .clock import day_of, seconds_of
 
 FeedPaths = Union[str, "os.PathLike[str]", Sequence[Union[str, "os.PathLike[str]"]]]

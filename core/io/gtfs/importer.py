@@ -19,9 +19,9 @@ from ...model.build import assemble_model
 from ...model.model import Model
 from ...model.setting import Setting
 from ...model.settings import Settings
+from ...names import unused_name
 from ...progress import SILENT, Progress
 from ..completion import with_tables
-from ..names import unused_name
 from .clock import Period
 from .feed import Feed, read_feed
 from .files import FeedPaths, find_feeds

@@ -10,9 +10,9 @@ from transit_assignment.core.model.scenario import apply_scenario
 from transit_assignment.core.model.scenario_edits import (
     edit_lines,
     revert_lines,
-    unused_name,
     with_stops,
 )
+from transit_assignment.core.names import unused_name
 
 
 def applied(model=None, **parts):
@@ -151,5 +151,5 @@ def test_new_stops_keep_their_rules_but_a_time_only_after_the_same_stop():
 
 
 def test_a_name_in_use_gets_a_number():
-    assert unused_name("Plan", ["Plan", "Plan 2"]) == "Plan 3"
-    assert unused_name("Plan", ["Other"]) == "Plan"
+    assert unused_name("Plan", ["Plan", "Plan 2"], " ") == "Plan 3"
+    assert unused_name("Plan", ["Other"], " ") == "Plan"
